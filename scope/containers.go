@@ -1,0 +1,181 @@
+package scope
+
+import (
+	"strings"
+	"unicode/utf8"
+	"unsafe"
+)
+
+// text is the first byte of a string whose length is the place. A pointer fits an interface
+// without an allocation; a string does not.
+type text byte
+
+func (t *text) str(n int64) string { return unsafe.String((*byte)(t), n) }
+
+func (t *text) Get(int64, Key, *Env) (Value, error) { return Value{}, nil }
+
+func (t *text) Len(n int64) (int, error) { return utf8.RuneCountInString(t.str(n)), nil }
+
+func (t *text) Next(n, cursor int64, _ *Env) (Value, int64, error) {
+	if cursor >= n {
+		return Value{}, 0, nil
+	}
+	rest := t.str(n)[cursor:]
+	_, size := utf8.DecodeRuneInString(rest)
+	return StringOf(rest[:size]), cursor + int64(size), nil
+}
+
+func (t *text) Own(n int64) (Container, int64) {
+	return (*text)(unsafe.StringData(strings.Clone(t.str(n)))), n
+}
+
+type list struct{ items []Value }
+
+// ListOf returns a List that keeps items.
+func ListOf(items []Value) Value { return Of(List, &list{items}, 0) }
+
+func (l *list) Get(_ int64, key Key, _ *Env) (Value, error) {
+	if key.Index < 0 || key.Index >= len(l.items) {
+		return Value{}, nil
+	}
+	return l.items[key.Index], nil
+}
+
+func (l *list) Len(int64) (int, error) { return len(l.items), nil }
+
+func (l *list) Next(_, cursor int64, _ *Env) (Value, int64, error) {
+	if cursor >= int64(len(l.items)) {
+		return Value{}, 0, nil
+	}
+	return l.items[cursor], cursor + 1, nil
+}
+
+func (l *list) Own(int64) (Container, int64) {
+	items := make([]Value, len(l.items))
+	for i, item := range l.items {
+		items[i] = item.Own()
+	}
+	return &list{items}, 0
+}
+
+// Members builds an Object, in the order in which names are first set.
+type Members struct {
+	entries []entry
+	index   map[string]int // nil while a search is quicker
+}
+
+const searchLimit = 8
+
+func (m *Members) find(name string) int {
+	if m.index != nil {
+		return m.index[name] - 1
+	}
+	for i := range m.entries {
+		if m.entries[i].key.Str() == name {
+			return i
+		}
+	}
+	return -1
+}
+
+// Set adds or replaces a member. It copies a new name, and keeps v as it is.
+func (m *Members) Set(name string, v Value) {
+	if i := m.find(name); i >= 0 {
+		m.entries[i].value = v
+		return
+	}
+	name = strings.Clone(name)
+	m.entries = append(m.entries, entry{StringOf(name), v})
+	if m.index != nil {
+		m.index[name] = len(m.entries)
+	} else if len(m.entries) > searchLimit {
+		m.index = make(map[string]int)
+		for i, e := range m.entries {
+			m.index[e.key.Str()] = i + 1
+		}
+	}
+}
+
+// Lookup returns a member, or the zero Value.
+func (m *Members) Lookup(name string) Value {
+	if i := m.find(name); i >= 0 {
+		return m.entries[i].value
+	}
+	return Value{}
+}
+
+// Object returns the members as a value. It sees later calls of Set.
+func (m *Members) Object() Value { return Of(Object, (*object)(m), 0) }
+
+type object Members
+
+func (o *object) Get(_ int64, key Key, _ *Env) (Value, error) {
+	return (*Members)(o).Lookup(key.Text), nil
+}
+
+func (o *object) Len(int64) (int, error) { return len(o.entries), nil }
+
+func (o *object) Next(_, cursor int64, _ *Env) (Value, int64, error) {
+	if cursor >= int64(len(o.entries)) {
+		return Value{}, 0, nil
+	}
+	return Of(Object, &o.entries[cursor], 0), cursor + 1, nil
+}
+
+func (o *object) Own(int64) (Container, int64) {
+	var m Members
+	for _, e := range o.entries {
+		m.Set(e.key.Str(), e.value.Own())
+	}
+	return (*object)(&m), 0
+}
+
+type entry struct{ key, value Value }
+
+// Entry returns an item of an Object: itself an Object, with a key and a value.
+func Entry(key, value Value) Value { return Of(Object, &entry{key, value}, 0) }
+
+// Pair returns the key and value of an Entry.
+func (v Value) Pair() (key, value Value) {
+	e := v.ref.(*entry)
+	return e.key, e.value
+}
+
+func (e *entry) Get(_ int64, key Key, _ *Env) (Value, error) {
+	switch key.Text {
+	case "key", "Key", "name":
+		return e.key, nil
+	case "value", "Value":
+		return e.value, nil
+	}
+	return Value{}, nil
+}
+
+func (e *entry) Len(int64) (int, error) { return 2, nil }
+
+func (e *entry) Next(_, cursor int64, _ *Env) (Value, int64, error) {
+	switch cursor {
+	case 0:
+		return Entry(StringOf("key"), e.key), 1, nil
+	case 1:
+		return Entry(StringOf("value"), e.value), 2, nil
+	}
+	return Value{}, 0, nil
+}
+
+func (e *entry) Own(int64) (Container, int64) { return &entry{e.key.Own(), e.value.Own()}, 0 }
+
+// Lookup adapts a function to a Container that has members but does not list them.
+type Lookup func(key Key, env *Env) (Value, error)
+
+// Get calls the function.
+func (f *Lookup) Get(_ int64, key Key, env *Env) (Value, error) { return (*f)(key, env) }
+
+// Len returns 0.
+func (f *Lookup) Len(int64) (int, error) { return 0, nil }
+
+// Next returns no item.
+func (f *Lookup) Next(_, _ int64, _ *Env) (Value, int64, error) { return Value{}, 0, nil }
+
+// Own returns f.
+func (f *Lookup) Own(at int64) (Container, int64) { return f, at }

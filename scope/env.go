@@ -1,0 +1,153 @@
+package scope
+
+import (
+	"slices"
+	"sync"
+	"unsafe"
+)
+
+// Host supplies the names that are not variables.
+type Host interface {
+	// Resolve looks in named data, the built-in names, then the keys of here.
+	Resolve(name Key) (Value, error)
+	// Names lists what Resolve knows, for suggestions.
+	Names() []string
+	// Hint explains why a name is missing, if it can.
+	Hint(name string) string
+}
+
+// Shared is the part of an Env that all threads of one run have in common.
+type Shared struct {
+	// Limit bounds, in bytes, a string or list that an expression builds.
+	Limit int
+	// Done is closed when the run is cancelled. Long computations poll it through Env.Err.
+	Done <-chan struct{}
+	// Cause returns the reason once Done is closed.
+	Cause func() error
+
+	mu      sync.Mutex
+	indexes []*index // most recently used last
+}
+
+// Env is the state that expressions are evaluated in. It belongs to one goroutine.
+type Env struct {
+	*Shared
+	Host Host
+
+	locals  []binding
+	globals Members
+	loops   []*Loop
+	arena   []byte
+}
+
+type binding struct {
+	name  Key
+	value Value
+}
+
+// Err returns an error once the run is cancelled.
+func (e *Env) Err() error {
+	select {
+	case <-e.Done:
+		return e.Cause()
+	default:
+		return nil
+	}
+}
+
+// Inherit gives e the variables and loops of parent, which must not change while e is in use.
+func (e *Env) Inherit(parent *Env) {
+	e.Shared, e.globals = parent.Shared, parent.globals
+	e.locals = append(e.locals[:0], parent.locals...)
+	e.loops = slices.Clone(parent.loops)
+}
+
+// Mark returns the height of the stack of locals.
+func (e *Env) Mark() int { return len(e.locals) }
+
+// Push binds a local. Its slot is the Mark before the call.
+func (e *Env) Push(name Key, v Value) { e.locals = append(e.locals, binding{name, v}) }
+
+// Set rebinds the local in a slot.
+func (e *Env) Set(slot int, v Value) { e.locals[slot].value = v }
+
+// Pop drops the locals bound since mark.
+func (e *Env) Pop(mark int) { e.locals = e.locals[:mark] }
+
+// SetGlobal binds a global.
+func (e *Env) SetGlobal(name Key, v Value) { e.globals.Set(name.Text, v.Own()) }
+
+// Local returns the innermost local of that name, or the zero Value.
+func (e *Env) Local(name Key) Value {
+	for i := len(e.locals) - 1; i >= 0; i-- {
+		if b := &e.locals[i]; b.name.Is(name) {
+			return b.value
+		}
+	}
+	return Value{}
+}
+
+// Global returns a global, or the zero Value.
+func (e *Env) Global(name Key) Value { return e.globals.Lookup(name.Text) }
+
+// Lookup finds a first name. It returns the zero Value if nothing has that name.
+func (e *Env) Lookup(name Key) (Value, error) {
+	if v := e.Local(name); v.tag != 0 {
+		return v, nil
+	}
+	if len(e.globals.entries) > 0 {
+		if v := e.Global(name); v.tag != 0 {
+			return v, nil
+		}
+	}
+	return e.Host.Resolve(name)
+}
+
+const arenaChunk = 16 << 10
+
+// Scratch returns an empty buffer in which to build a string for Keep. Between the two calls
+// nothing else may use e: evaluate operands, and take their Text, first.
+func (e *Env) Scratch() []byte {
+	if cap(e.arena) < arenaChunk/16 {
+		e.arena = make([]byte, 0, arenaChunk)
+	}
+	return e.arena
+}
+
+// Keep turns what was appended to Scratch into a string, which stays valid.
+func (e *Env) Keep(b []byte) string {
+	if len(b) <= cap(e.arena) {
+		e.arena = b[len(b):]
+	}
+	return unsafe.String(unsafe.SliceData(b), len(b))
+}
+
+const maxIndexes = 32
+
+type index struct {
+	of    Value
+	by    string
+	once  sync.Once
+	table map[string]Value
+	err   error
+}
+
+// Index returns the table that build makes for a Stable value and a label, building it once for
+// all threads. The most recently used tables are kept.
+func (s *Shared) Index(of Value, by string, build func() (map[string]Value, error)) (map[string]Value, error) {
+	s.mu.Lock()
+	var found *index
+	if i := slices.IndexFunc(s.indexes, func(x *index) bool { return x.of == of && x.by == by }); i >= 0 {
+		found = s.indexes[i]
+		s.indexes = slices.Delete(s.indexes, i, i+1)
+	} else {
+		found = &index{of: of, by: string([]byte(by))}
+		if len(s.indexes) == maxIndexes {
+			s.indexes = slices.Delete(s.indexes, 0, 1)
+		}
+	}
+	s.indexes = append(s.indexes, found)
+	s.mu.Unlock()
+	found.once.Do(func() { found.table, found.err = build() })
+	return found.table, found.err
+}

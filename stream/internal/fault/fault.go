@@ -1,0 +1,96 @@
+// Package fault describes what is wrong with an input, and where.
+package fault
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"math/bits"
+)
+
+// Position is a place in an input. Lines and columns count from 1; columns are characters.
+type Position struct{ Line, Column int }
+
+// Start is the position of the first byte.
+var Start = Position{1, 1}
+
+// After returns the position that follows text, which is UTF-8 and begins at p.
+func (p Position) After(text []byte) Position {
+	if lines := bytes.Count(text, []byte{'\n'}); lines > 0 {
+		p = Position{p.Line + lines, 1}
+		text = text[bytes.LastIndexByte(text, '\n')+1:]
+	}
+	p.Column += len(text)
+	for ; len(text) >= 8; text = text[8:] {
+		w := binary.LittleEndian.Uint64(text)
+		p.Column -= bits.OnesCount64(w &^ (w << 1) & 0x8080808080808080) // continuation bytes
+	}
+	for _, c := range text {
+		if c&0xC0 == 0x80 {
+			p.Column--
+		}
+	}
+	return p
+}
+
+// Error is malformed input, a passed limit or a failed read.
+type Error struct {
+	File string
+	Position
+	Message string
+	Hint    string
+	Err     error // the cause, if it is a failed read
+}
+
+// At returns an Error with a formatted message.
+func At(file string, p Position, format string, args ...any) *Error {
+	return &Error{File: file, Position: p, Message: fmt.Sprintf(format, args...)}
+}
+
+// WithHint sets the hint and returns e.
+func (e *Error) WithHint(hint string) *Error { e.Hint = hint; return e }
+
+func (e *Error) Error() string {
+	if e.Line == 0 {
+		return e.File + ": " + e.Message
+	}
+	return fmt.Sprintf("%s:%d:%d: %s", e.File, e.Line, e.Column, e.Message)
+}
+
+func (e *Error) Unwrap() error { return e.Err }
+
+// Read describes a read that failed at p. An Error that has no place yet is given this one.
+func Read(file string, p Position, err error) *Error {
+	if known, ok := err.(*Error); ok {
+		placed := *known
+		if placed.Line == 0 {
+			placed.File, placed.Position = file, p
+		}
+		return &placed
+	}
+	return &Error{File: file, Position: p, Message: err.Error(), Err: err}
+}
+
+// Limits bound what a reader holds.
+type Limits struct {
+	Record int // bytes of one tag, scalar or record
+	Depth  int // nesting of elements or JSON
+}
+
+// TooBig describes something that is larger than the record limit.
+func (l Limits) TooBig(file string, p Position, what string) *Error {
+	return At(file, p, "%s is larger than the limit of %d bytes", what, l.Record).
+		WithHint("raise the limit with --max-record")
+}
+
+// TooDeep describes nesting past the limit.
+func (l Limits) TooDeep(file string, p Position) *Error {
+	return At(file, p, "nesting is deeper than the limit of %d", l.Depth).
+		WithHint("raise the limit with --max-depth")
+}
+
+// NotUTF8 describes a byte that cannot be decoded. The flag is the one that names the input's encoding.
+func NotUTF8(file string, p Position, b byte, flag string) *Error {
+	return At(file, p, "byte 0x%02X is not UTF-8", b).
+		WithHint("name the charset with " + flag + " (such as windows-1252), or use --repair")
+}
