@@ -1,0 +1,163 @@
+package charset
+
+import (
+	"bytes"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// HeadSize is how far into a document its charset is looked for.
+const HeadSize = 64 << 10
+
+// Span is a stretch of a document.
+type Span struct{ Start, End int }
+
+// Of returns the text of s in doc.
+func (s Span) Of(doc []byte) string { return string(doc[s.Start:s.End]) }
+
+// Replace returns a copy of doc with text in the place of each span. The spans are in order.
+func Replace(doc []byte, text string, spans ...Span) []byte {
+	var out []byte
+	from := 0
+	for _, s := range spans {
+		out = append(append(out, doc[from:s.Start]...), text...)
+		from = s.End
+	}
+	return append(out, doc[from:]...)
+}
+
+var declaration = regexp.MustCompile(`^<\?xml\s+version\s*=\s*(?:"[^"<>]*"|'[^'<>]*')` +
+	`(?:\s+encoding\s*=\s*("[A-Za-z][\w.-]*"|'[A-Za-z][\w.-]*'))?`)
+
+// Declared finds the charset's name in the XML declaration that starts doc. If there is no
+// well-formed name, the span is empty and follows the version. Without a version, ok is false.
+func Declared(doc []byte) (name Span, ok bool) {
+	m := declaration.FindSubmatchIndex(doc)
+	switch {
+	case m == nil:
+		return Span{}, false
+	case m[2] < 0:
+		return Span{m[1], m[1]}, true
+	}
+	return Span{m[2] + 1, m[3] - 1}, true
+}
+
+// Head is what the start of an HTML document says of its charset.
+type Head struct {
+	Names  []Span // charset names in meta elements
+	Insert int    // where a meta element can be added
+	Ended  bool   // the head is over, so there is no reason to wait for more
+	End    int    // where it ended
+}
+
+var (
+	tag       = regexp.MustCompile(`^<(/?[A-Za-z][^\s/>]*)(?:=\s*"[^"]*"|=\s*'[^']*'|=\s*[^\s"'>]|[^=>])*(?:=\s*)?>`)
+	attribute = regexp.MustCompile(`([^\s/>=]+)(?:\s*=\s*("[^"]*"|'[^']*'|[^\s>]*))?`)
+	bareName  = regexp.MustCompile(`^["']?\s*([\w.:-]+)\s*["'/]?$`)
+	parameter = regexp.MustCompile(`(?i)charset\s*=\s*["']?([\w.:-]+)`)
+
+	textElements = []string{"script", "style", "title", "textarea"}
+	headElements = []string{"html", "head", "meta", "link", "base", "noscript", "script", "style", "title"}
+)
+
+// ScanHead reads doc, which may be cut anywhere, for meta elements that name a charset.
+func ScanHead(doc []byte) Head {
+	var h Head
+	doc = lowerASCII(doc[:min(len(doc), HeadSize)])
+	for at := 0; ; {
+		skipped := bytes.IndexByte(doc[at:], '<')
+		if skipped < 0 {
+			return h
+		}
+		at += skipped
+		name, size := scanMarkup(doc[at:])
+		if size == 0 {
+			return h
+		}
+		if name == "meta" {
+			if s, ok := metaName(doc[at : at+size]); ok {
+				h.Names = append(h.Names, Span{at + s.Start, at + s.End})
+			}
+		}
+		if !h.Ended && endsHead(name) {
+			h.Ended, h.End = true, at
+		}
+		at += size
+		if !h.Ended && (name == "!doctype" || name == "?xml" || name == "html" || name == "head") {
+			h.Insert = at
+		}
+		if slices.Contains(textElements, name) && doc[at-2] != '/' {
+			if skipped = bytes.Index(doc[at:], []byte("</"+name)); skipped < 0 {
+				return h
+			}
+			at += skipped
+		}
+	}
+}
+
+// scanMarkup measures what starts with '<'. The size is 0 if that is cut short.
+func scanMarkup(doc []byte) (name string, size int) {
+	through := func(end string) int {
+		if i := bytes.Index(doc, []byte(end)); i >= 0 {
+			return i + len(end)
+		}
+		return 0
+	}
+	switch rest := bytes.TrimPrefix(doc[1:], []byte("/")); {
+	case len(rest) == 0:
+		return "", 0
+	case bytes.HasPrefix(doc, []byte("<!--")):
+		return "", through("-->")
+	case bytes.HasPrefix(doc, []byte("<!doctype")):
+		return "!doctype", through(">")
+	case bytes.HasPrefix(doc, []byte("<?xml")):
+		return "?xml", through(">")
+	case rest[0] < 'a' || rest[0] > 'z':
+		return "", 1
+	}
+	m := tag.FindSubmatch(doc)
+	if m == nil {
+		return "", 0
+	}
+	return string(m[1]), len(m[0])
+}
+
+// endsHead lets prefixed elements by: a template's own may stand anywhere.
+func endsHead(name string) bool {
+	if name == "" || name[0] == '!' || name[0] == '?' || name[0] == '/' {
+		return name == "/head"
+	}
+	return !slices.Contains(headElements, name) && !strings.Contains(name, ":")
+}
+
+// metaName finds the charset's name in a meta tag, which is in lower case.
+func metaName(meta []byte) (Span, bool) {
+	values := map[string]Span{}
+	for _, m := range attribute.FindAllSubmatchIndex(meta, -1) {
+		if m[4] >= 0 {
+			values[string(meta[m[2]:m[3]])] = Span{m[4], m[5]}
+		}
+	}
+	value, ok := values["charset"]
+	pattern := bareName
+	if !ok && strings.Contains(values["http-equiv"].Of(meta), "content-type") {
+		value, pattern = values["content"], parameter
+	}
+	m := pattern.FindSubmatchIndex(meta[value.Start:value.End])
+	if m == nil {
+		return Span{}, false
+	}
+	return Span{value.Start + m[2], value.Start + m[3]}, true
+}
+
+// lowerASCII keeps every offset, which bytes.ToLower does not for text in a legacy charset.
+func lowerASCII(text []byte) []byte {
+	out := bytes.Clone(text)
+	for i, c := range out {
+		if 'A' <= c && c <= 'Z' {
+			out[i] += 'a' - 'A'
+		}
+	}
+	return out
+}

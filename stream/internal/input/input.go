@@ -1,0 +1,147 @@
+// Package input turns what people save into UTF-8 text.
+//
+// A Text is a chain of stages, and only those an input needs are built:
+//
+//	origin -> ring (pipes, decompression) -> lookahead -> filters (charset, repair)
+//
+// Open looks at the first bytes through a lookahead, and waits for another byte only while a
+// decision depends on it. Every stage delivers all its good bytes before an error, and repeats
+// that error from then on. Only the ring has a goroutine.
+package input
+
+import (
+	"context"
+	"io"
+	"sync/atomic"
+	"time"
+
+	"github.com/talstream/talstream/stream/internal/charset"
+	"github.com/talstream/talstream/stream/internal/fault"
+)
+
+// Repairs counts what was mended, by kind.
+type Repairs struct{ Ampersands, Entities, Bytes, Characters atomic.Int64 }
+
+// Config says what is known of an input.
+type Config struct {
+	Name         string
+	Kind         Kind
+	Encoding     string   // overrides all but a byte-order mark
+	EncodingFlag string   // the flag that sets Encoding, for hints
+	Repairs      *Repairs // nil for no repair
+
+	// Progress, if set, is given the size of each stretch of raw input when it is first read.
+	// Calls do not overlap, but may come from any goroutine.
+	Progress func(int64)
+}
+
+// fail describes a fault whose place the caller of Read knows best.
+func (c *Config) fail(format string, args ...any) *fault.Error {
+	return fault.At(c.Name, fault.Position{}, format, args...)
+}
+
+// stage is one link of the chain.
+type stage interface {
+	io.Reader
+	// ready reports whether Read would return at once, waiting up to patience for that.
+	ready(patience time.Duration) bool
+}
+
+// briefly is how long a pipe must be silent to count as idle.
+const briefly = 2 * time.Millisecond
+
+// Text is an input as UTF-8, without a byte-order mark. Only CSV, TSV and repaired text are
+// sure to be valid UTF-8; the parsers of the other kinds check it as they go.
+type Text struct {
+	Kind Kind // never AnyDocument or AnyData
+
+	// LegacyMeta is set when an HTML meta element still names a legacy charset,
+	// so that the output is only read rightly if it is ASCII.
+	LegacyMeta bool
+
+	cfg    Config
+	origin *origin
+	ring   *ring // nil if the origin is read directly
+	last   stage
+
+	altered   bool  // the text is not simply a stretch of the origin
+	dropped   int64 // bytes of the origin before that stretch
+	unchecked bool  // it is such a stretch only if all of it is UTF-8
+}
+
+// Open reads as much of r as it takes to tell its compression, charset and kind.
+func Open(ctx context.Context, r io.Reader, cfg Config) (*Text, error) {
+	if cfg.EncodingFlag == "" {
+		cfg.EncodingFlag = "--encoding"
+	}
+	t := &Text{cfg: cfg}
+	t.origin = newOrigin(ctx, r, &t.cfg)
+	if err := t.decode(t.unpack()); err != nil {
+		t.Close()
+		return nil, err
+	}
+	return t, nil
+}
+
+// unpack returns the origin's bytes, decompressed.
+func (t *Text) unpack() *lookahead {
+	raw := &lookahead{from: t.origin}
+	if t.origin.steady && sniffCodec(raw) == nil {
+		return raw
+	}
+	t.altered = true
+	t.ring = startRing(t.origin, func(to *ring) error {
+		if c := sniffCodec(raw); c != nil {
+			return c.decompress(to, raw, &t.cfg)
+		}
+		return to.fill(raw)
+	})
+	return &lookahead{from: t.ring}
+}
+
+// Read returns what is at hand, without waiting to fill p.
+func (t *Text) Read(p []byte) (int, error) {
+	if err := context.Cause(t.origin.ctx); err != nil || len(p) == 0 {
+		return 0, err
+	}
+	return t.last.Read(p)
+}
+
+// Ready reports whether Read would return without waiting for a pipe.
+func (t *Text) Ready() bool { return t.origin.steady || t.last.ready(briefly) }
+
+// Random returns the text and its size if it is simply a stretch of a regular file or of memory.
+// Use either that or Read. For CSV and TSV, whose charset may show only in the last byte, the first
+// call reads the whole input to find out.
+func (t *Text) Random() (io.ReaderAt, int64, bool) {
+	if t.altered || t.origin.at == nil {
+		return nil, 0, false
+	}
+	s := &stretch{origin: t.origin, start: t.dropped}
+	if t.unchecked {
+		t.unchecked = false
+		if t.altered = !s.isUTF8(); t.altered {
+			return nil, 0, false
+		}
+	}
+	return s, s.size(), true
+}
+
+// Changed returns an error if the input is a regular file whose size or time differ from Open.
+func (t *Text) Changed() error { return t.origin.changed() }
+
+// Close stops reading ahead. It does not close the reader given to Open.
+func (t *Text) Close() {
+	if t.ring != nil {
+		t.ring.close()
+	}
+}
+
+// CheckCharset returns an error if name cannot serve as Config.Encoding.
+func CheckCharset(name string) error {
+	if name == "" {
+		return nil
+	}
+	_, err := charset.Lookup(name)
+	return err
+}

@@ -1,0 +1,172 @@
+package input
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"sync"
+	"time"
+	"unicode/utf8"
+)
+
+// origin is the reader given to Open.
+type origin struct {
+	ctx    context.Context
+	cfg    *Config
+	r      io.Reader
+	steady bool  // reads never wait for another process
+	offset int64 // bytes that Read has returned
+
+	at         io.ReaderAt // nil if r cannot be read by offset
+	base, size int64       // the part of it that was unread at Open
+	file       *os.File    // nil unless r is a regular file
+	info       fs.FileInfo
+
+	mu       sync.Mutex
+	reported int64
+}
+
+func newOrigin(ctx context.Context, r io.Reader, cfg *Config) *origin {
+	o := &origin{ctx: ctx, cfg: cfg, r: r}
+	switch r := r.(type) {
+	case *bytes.Reader:
+		o.steady, o.at, o.base, o.size = true, r, r.Size()-int64(r.Len()), int64(r.Len())
+	case *strings.Reader:
+		o.steady, o.at, o.base, o.size = true, r, r.Size()-int64(r.Len()), int64(r.Len())
+	case *bytes.Buffer:
+		o.steady = true
+	case *os.File:
+		info, err := r.Stat()
+		if err != nil || !info.Mode().IsRegular() {
+			break
+		}
+		o.steady, o.file, o.info = true, r, info
+		// The files of /proc have content but no size, so an empty file is only read in order.
+		if base, err := r.Seek(0, io.SeekCurrent); err == nil && base < info.Size() {
+			o.at, o.base, o.size = r, base, info.Size()-base
+		}
+	}
+	return o
+}
+
+func (o *origin) ready(time.Duration) bool { return o.steady }
+
+func (o *origin) Read(p []byte) (int, error) {
+	const maxEmptyReads = 100
+	for range maxEmptyReads {
+		if err := context.Cause(o.ctx); err != nil {
+			return 0, err
+		}
+		if n, err := o.r.Read(p); n > 0 || err != nil {
+			o.offset += int64(n)
+			o.report(o.offset)
+			return n, o.describe(err)
+		}
+	}
+	return 0, o.describe(io.ErrNoProgress)
+}
+
+// report tells Progress of the bytes before end that it has not heard of.
+func (o *origin) report(end int64) {
+	if o.cfg.Progress == nil {
+		return
+	}
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if end > o.reported {
+		o.cfg.Progress(end - o.reported)
+		o.reported = end
+	}
+}
+
+func (o *origin) describe(err error) error {
+	if err == nil || err == io.EOF {
+		return err
+	}
+	reason := err
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		reason = pathErr.Err
+	}
+	failure := o.cfg.fail("cannot read: %v", reason)
+	failure.Err = err
+	return failure
+}
+
+func (o *origin) changed() error {
+	if o.file == nil {
+		return nil
+	}
+	now, err := o.file.Stat()
+	if err != nil {
+		return o.describe(err)
+	}
+	if now.Size() != o.info.Size() || !now.ModTime().Equal(o.info.ModTime()) {
+		return o.errChanged()
+	}
+	return nil
+}
+
+func (o *origin) errChanged() error {
+	return o.cfg.fail("the file changed while it was being read").
+		WithHint("run again when it is complete, or read a copy")
+}
+
+// stretch is an origin from some offset on.
+type stretch struct {
+	origin *origin
+	start  int64
+}
+
+func (s *stretch) size() int64 { return s.origin.size - s.start }
+
+func (s *stretch) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := s.readQuietly(p, offset)
+	if n > 0 {
+		s.origin.report(s.start + offset + int64(n))
+	}
+	return n, err
+}
+
+func (s *stretch) readQuietly(p []byte, offset int64) (int, error) {
+	o := s.origin
+	if err := context.Cause(o.ctx); err != nil {
+		return 0, err
+	}
+	if offset < 0 {
+		return 0, o.describe(fs.ErrInvalid)
+	}
+	want := int(min(int64(len(p)), s.size()-offset))
+	if want < 0 {
+		return 0, io.EOF
+	}
+	n, err := o.at.ReadAt(p[:want], o.base+s.start+offset)
+	switch {
+	case n < want && err == io.EOF:
+		return n, o.errChanged()
+	case n < want:
+		return n, o.describe(err)
+	case n < len(p):
+		return n, io.EOF
+	}
+	return n, nil
+}
+
+// isUTF8 is also false when a read fails; Read then meets the failure in its place.
+func (s *stretch) isUTF8() bool {
+	buf := make([]byte, chunkSize)
+	for offset := int64(0); ; {
+		n, err := s.readQuietly(buf, offset)
+		if err != nil {
+			return err == io.EOF && utf8.Valid(buf[:n])
+		}
+		n = wholeRunes(buf)
+		if !utf8.Valid(buf[:n]) {
+			return false
+		}
+		offset += int64(n)
+	}
+}
