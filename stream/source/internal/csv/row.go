@@ -1,0 +1,233 @@
+// Package csv finds the layout of a table as spreadsheets export it, and splits its rows.
+// It works on valid UTF-8 in memory and does no I/O.
+package csv
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+)
+
+// ErrShort says that more input is needed.
+var ErrShort = errors.New("csv: more input is needed")
+
+// Layout is how a table is written. It does not change, so goroutines may share it.
+type Layout struct {
+	Header  []string // trimmed, and may repeat a name or hold ""; nil if there is no header
+	Start   int      // offset of the first data row
+	Columns int      // cells in each row
+
+	dialect
+}
+
+// Cell is a stretch of the buffer given to Row, without the outer quotes.
+type Cell struct {
+	Start, End int32
+	Quoted     bool // it holds "" to undouble
+}
+
+// RowError is a malformed row.
+type RowError struct {
+	Offset        int // in the buffer given to Row
+	Message, Hint string
+	Fatal         bool // reading cannot resume
+}
+
+func (e *RowError) Error() string { return e.Message }
+
+// Row appends the cells of the row that starts buf: Columns of them, or none for an empty row
+// or with an error. The size n includes the line end, and is valid with a RowError that is not
+// fatal. It is 0 without an error only for an empty buf at the end of input.
+func (l *Layout) Row(buf []byte, atEOF bool, cells []Cell) (_ []Cell, n int, err error) {
+	before := len(cells)
+	// Surplus cells are not kept, so a row of nothing but delimiters takes no memory.
+	cells, row, err := l.split(buf, atEOF, cells, l.Columns)
+	switch {
+	case err != nil:
+		return cells[:before], row.size, err
+	case row.surplus > 0:
+		return cells[:before], row.size, &RowError{
+			Offset:  row.surplus,
+			Message: l.mismatch(row.cells),
+			Hint: fmt.Sprintf("put quotes around a cell that holds %q; "+
+				"if the layout was guessed wrongly, use --csv-delimiter or --csv-skip", l.delimiter),
+		}
+	case allBlank(buf, cells[before:]):
+		return cells[:before], row.size, nil
+	case row.cells >= l.Columns:
+		return cells, row.size, nil
+	}
+	short := &RowError{
+		Message: l.mismatch(row.cells),
+		Hint:    "every row needs a cell for each column; if the layout was guessed wrongly, use --csv-delimiter or --csv-skip",
+	}
+	if !isLineEnd(buf[row.size-1]) {
+		short.Hint, short.Fatal = "the input ends in this row, so it may be truncated", true
+	}
+	return cells[:before], row.size, short
+}
+
+func (l *Layout) mismatch(cells int) string {
+	model, noun := "header", "cells"
+	if l.Header == nil {
+		model = "first row"
+	}
+	if cells == 1 {
+		noun = "cell"
+	}
+	return fmt.Sprintf("the row has %d %s, but the %s has %d", cells, noun, model, l.Columns)
+}
+
+// ctrlZ ends the files of DOS.
+const ctrlZ = 0x1a
+
+func isLineEnd(c byte) bool { return c == '\n' || c == '\r' }
+
+func isBlank(text []byte) bool {
+	for _, c := range text {
+		if c != ' ' && c != '\t' && c != ctrlZ {
+			return false
+		}
+	}
+	return true
+}
+
+func allBlank(buf []byte, cells []Cell) bool {
+	for _, c := range cells {
+		if !isBlank(buf[c.Start:c.End]) {
+			return false
+		}
+	}
+	return true
+}
+
+// dialect is what it takes to split a row.
+type dialect struct {
+	delimiter string
+	padded    bool      // spaces after a delimiter are not part of the cell
+	stops     [256]bool // the bytes that may end a cell
+}
+
+func newDialect(delimiter rune, padded bool) dialect {
+	d := dialect{delimiter: string(delimiter), padded: padded && delimiter != ' '}
+	d.stops['\n'], d.stops['\r'], d.stops[d.delimiter[0]] = true, true, true
+	return d
+}
+
+// extent is the measure of a row.
+type extent struct {
+	size, cells int
+	surplus     int // offset of the first cell past the limit that is not blank, or 0
+}
+
+// split appends up to limit cells of the row that starts buf.
+func (d *dialect) split(buf []byte, atEOF bool, cells []Cell, limit int) (_ []Cell, row extent, err error) {
+	size := len(buf)
+	if atEOF && size > 0 && buf[size-1] == ctrlZ {
+		buf = buf[:size-1]
+	}
+	for i := 0; ; i += len(d.delimiter) {
+		for d.padded && row.cells > 0 && i < len(buf) && buf[i] == ' ' {
+			i++
+		}
+		var cell Cell
+		if i < len(buf) && buf[i] == '"' {
+			var bad *RowError
+			if cell, i, bad = d.quotedCell(buf, i); i == len(buf) && !atEOF {
+				return cells, extent{}, ErrShort
+			}
+			if bad != nil && bad.Fatal {
+				return cells, extent{}, bad
+			}
+			if bad != nil && err == nil {
+				err = bad
+			}
+		} else {
+			cell.Start = int32(i)
+			i = d.cellEnd(buf, i)
+			cell.End = int32(i)
+		}
+		if row.cells++; row.cells <= limit {
+			cells = append(cells, cell)
+		} else if row.surplus == 0 && !isBlank(buf[cell.Start:cell.End]) {
+			row.surplus = int(cell.Start)
+		}
+		if i < len(buf) && !isLineEnd(buf[i]) {
+			continue
+		}
+		next, ok := afterLineEnd(buf, i, atEOF)
+		if !ok {
+			return cells, extent{}, ErrShort
+		}
+		if row.size = next; i == len(buf) {
+			row.size = size
+		}
+		return cells, row, err
+	}
+}
+
+// cellEnd returns the offset of the next delimiter or line end, or the end of buf.
+func (d *dialect) cellEnd(buf []byte, i int) int {
+	for ; i < len(buf); i++ {
+		if d.stops[buf[i]] && (len(d.delimiter) == 1 || d.endsCell(buf[i:])) {
+			break
+		}
+	}
+	return i
+}
+
+func (d *dialect) endsCell(rest []byte) bool {
+	return isLineEnd(rest[0]) || len(rest) >= len(d.delimiter) && string(rest[:len(d.delimiter)]) == d.delimiter
+}
+
+// quotedCell reads the cell whose quote is at open, and returns where it ends. If that is the end
+// of buf, the result holds only if no more input follows.
+func (d *dialect) quotedCell(buf []byte, open int) (cell Cell, end int, bad *RowError) {
+	cell.Start = int32(open + 1)
+	after := open + 1
+	for {
+		n := bytes.IndexByte(buf[after:], '"')
+		if n < 0 {
+			return cell, len(buf), &RowError{
+				Offset: open, Message: "the quote that opens this cell is never closed",
+				Hint: "the input may be truncated", Fatal: true,
+			}
+		}
+		if after += n + 1; after == len(buf) || buf[after] != '"' {
+			break
+		}
+		after++
+		cell.Quoted = true
+	}
+	cell.End = int32(after - 1)
+	if end = d.cellEnd(buf, after); isBlank(buf[after:end]) {
+		return cell, end, nil
+	}
+	if d.delimiter == "\t" {
+		// Many programs write TSV without quoting, so that a quote is text even at the start.
+		end = d.cellEnd(buf, open)
+		return Cell{Start: int32(open), End: int32(end)}, end, nil
+	}
+	return cell, end, &RowError{
+		Offset: after, Message: "text follows the closing quote of a cell",
+		Hint: `inside quotes, write a quote as ""`,
+		// A quote left open has swallowed lines, and there is no telling where its row ends.
+		Fatal: bytes.ContainsAny(buf[open:after], "\r\n"),
+	}
+}
+
+// afterLineEnd returns the offset past the line end at i, which may be the end of buf.
+// It is not ok if further input could change that.
+func afterLineEnd(buf []byte, i int, atEOF bool) (next int, ok bool) {
+	switch {
+	case i == len(buf):
+		return i, atEOF
+	case buf[i] == '\n':
+		return i + 1, true
+	case i+1 == len(buf):
+		return i + 1, atEOF
+	case buf[i+1] == '\n':
+		return i + 2, true
+	}
+	return i + 1, true
+}
