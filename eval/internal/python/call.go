@@ -1,0 +1,102 @@
+package python
+
+import (
+	"slices"
+
+	"github.com/talstream/talstream/eval/internal/python/syntax"
+	"github.com/talstream/talstream/scope"
+)
+
+func (c *compiler) call(x *syntax.Call) code {
+	name := x.Name.Text
+	switch {
+	case x.Owner != nil && isLoopCall(x):
+		return c.loopCall(x)
+	case x.Owner != nil && methods[name] != nil:
+		return c.builtinCall(x, methods[name], append([]syntax.Expr{x.Owner}, x.Args...))
+	case x.Owner != nil:
+		return c.fail(x.Name, unknownMethod(x))
+	case c.Funcs[name] != nil:
+		return c.funcCall(x)
+	case builtins[name] != nil:
+		return c.builtinCall(x, builtins[name], x.Args)
+	case slices.Contains(talesFunctions, name) && c.TALES != nil:
+		return c.talesCall(x)
+	}
+	return c.fail(x.Name, c.unknownFunction(name))
+}
+
+func (c *compiler) builtinCall(x *syntax.Call, f *function, arguments []syntax.Expr) code {
+	s := &site{name: x.Name.Text, params: f.params, count: len(arguments) - len(x.Keywords)}
+	for _, keyword := range x.Keywords {
+		s.keywords = append(s.keywords, keyword.Text)
+	}
+	slots, culprit, err := f.slots(x, s.count)
+	if err != nil {
+		for _, arg := range arguments {
+			c.expr(arg) // what is refused inside, such as a module, is the better message
+		}
+		return c.fail(culprit, err)
+	}
+	codes := make([]code, len(arguments))
+	for i, arg := range arguments {
+		codes[i] = c.argument(arg, s, slots[i])
+	}
+	if x.Owner != nil && s.name == "get" {
+		c.subscriptUse(x, x.Owner, x.Args[0])
+	}
+	at := c.start(x.Name)
+	return func(env *scope.Env) (value, error) {
+		a := args{site: s, env: env}
+		for i, run := range codes {
+			v, err := run(env)
+			if err != nil {
+				return missing, err
+			}
+			a.set(slots[i], v)
+		}
+		v, err := f.run(a)
+		if err != nil {
+			return missing, scope.At(err, at)
+		}
+		return v, nil
+	}
+}
+
+func (c *compiler) argument(x syntax.Expr, s *site, slot int) code {
+	if slot >= len(s.params) {
+		return c.expr(x)
+	}
+	if pattern, ok := literalText(x); ok && s.params[slot] == "regexp" {
+		var err error
+		if s.regexp, err = compileRegexp(pattern); err != nil {
+			return c.fail(x, err)
+		}
+	}
+	if s.params[slot] == "iterable" {
+		return c.items(x)
+	}
+	return c.expr(x)
+}
+
+func (c *compiler) funcCall(x *syntax.Call) code {
+	if x.Keywords != nil {
+		return c.fail(x.Keywords[0], typeError("%s() takes no keyword arguments", x.Name.Text))
+	}
+	c.callsFuncs = true
+	f, codes, at := c.Funcs[x.Name.Text], c.exprs(x.Args), c.start(x)
+	return func(env *scope.Env) (value, error) {
+		values, err := evalAll(make([]value, 0, len(codes)), codes, env)
+		for i := 0; err == nil && i < len(values); i++ {
+			values[i], err = settle(values[i], env)
+		}
+		if err != nil {
+			return missing, scope.At(err, at)
+		}
+		v, err := f(values, env)
+		if isMissing(v) {
+			v = scope.Nothing()
+		}
+		return v, scope.At(err, at)
+	}
+}

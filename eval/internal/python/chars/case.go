@@ -1,0 +1,124 @@
+package chars
+
+import (
+	"strings"
+	"sync"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/cases"
+	"golang.org/x/text/language"
+)
+
+// mayExpand covers the characters whose upper or title case is several characters.
+func mayExpand(r rune) bool {
+	switch r {
+	case 'ß', 'ŉ', 'ǰ', 0x390, 0x3B0, 0x587:
+		return true
+	}
+	return 0x1E96 <= r && r <= 0x1E9A || 0x1F50 <= r && r <= 0x1FFC || 0xFB00 <= r && r <= 0xFB17
+}
+
+type expansion struct{ upper, title string }
+
+// expansions is a table because a cases.Caser allocates and cannot be shared.
+var expansions = sync.OnceValue(func() map[rune]expansion {
+	upper, title := cases.Upper(language.Und), cases.Title(language.Und)
+	table := make(map[rune]expansion)
+	for r := range rune(0xFB18) {
+		if mayExpand(r) {
+			table[r] = expansion{upper.String(string(r)), title.String(string(r))}
+		}
+	}
+	return table
+})
+
+// AppendUpper appends s.upper().
+func AppendUpper(dst []byte, s string) []byte {
+	for _, r := range s {
+		switch {
+		case 'a' <= r && r <= 'z':
+			dst = append(dst, byte(r)-'a'+'A')
+		case r < utf8.RuneSelf:
+			dst = append(dst, byte(r))
+		case mayExpand(r):
+			dst = append(dst, expansions()[r].upper...)
+		default:
+			dst = utf8.AppendRune(dst, unicode.ToUpper(r))
+		}
+	}
+	return dst
+}
+
+// AppendLower appends s.lower().
+func AppendLower(dst []byte, s string) []byte {
+	for i, r := range s {
+		switch {
+		case 'A' <= r && r <= 'Z':
+			dst = append(dst, byte(r)-'A'+'a')
+		case r < utf8.RuneSelf:
+			dst = append(dst, byte(r))
+		default:
+			dst = appendLowerAt(dst, s, i, r)
+		}
+	}
+	return dst
+}
+
+// AppendCapitalized appends s.capitalize().
+func AppendCapitalized(dst []byte, s string) []byte {
+	for i, r := range s {
+		if i == 0 {
+			dst = appendTitleOf(dst, r)
+		} else {
+			dst = appendLowerAt(dst, s, i, r)
+		}
+	}
+	return dst
+}
+
+// AppendTitle appends s.title().
+func AppendTitle(dst []byte, s string) []byte {
+	inWord := false
+	for i, r := range s {
+		if inWord {
+			dst = appendLowerAt(dst, s, i, r)
+		} else {
+			dst = appendTitleOf(dst, r)
+		}
+		inWord = isCased(r)
+	}
+	return dst
+}
+
+func appendTitleOf(dst []byte, r rune) []byte {
+	if mayExpand(r) {
+		return append(dst, expansions()[r].title...)
+	}
+	return utf8.AppendRune(dst, unicode.ToTitle(r))
+}
+
+// appendLowerAt appends the lower case of r, which is at s[i].
+func appendLowerAt(dst []byte, s string, i int, r rune) []byte {
+	switch r {
+	case 'İ':
+		return append(dst, "i\u0307"...)
+	case 'Σ':
+		before, _ := utf8.DecodeLastRuneInString(strings.TrimRightFunc(s[:i], isCaseIgnorable))
+		after, _ := utf8.DecodeRuneInString(strings.TrimLeftFunc(s[i+len("Σ"):], isCaseIgnorable))
+		if isCased(before) && !isCased(after) {
+			return append(dst, "ς"...)
+		}
+	}
+	return utf8.AppendRune(dst, unicode.ToLower(r))
+}
+
+func isCased(r rune) bool {
+	return unicode.IsLower(r) || unicode.IsUpper(r) ||
+		r >= utf8.RuneSelf && unicode.In(r, unicode.Lt, unicode.Other_Lowercase, unicode.Other_Uppercase)
+}
+
+func isCaseIgnorable(r rune) bool {
+	const withinWords = "'.:\u00B7\u0387\u055F\u05F4\u2018\u2019\u2024\u2027\uFE13\uFE52\uFE55\uFF07\uFF0E\uFF1A"
+	return unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf, unicode.Lm, unicode.Sk) || strings.ContainsRune(withinWords, r)
+}

@@ -1,0 +1,194 @@
+package python
+
+import (
+	"slices"
+
+	"github.com/talstream/talstream/eval/internal/python/syntax"
+	"github.com/talstream/talstream/scope"
+)
+
+// comprehension is the compiled form of a list comprehension or a generator expression.
+type comprehension struct {
+	variables []scope.Key
+	clauses   []clause
+	item      code
+}
+
+type clause struct {
+	target     target
+	items      code
+	at         int // of items
+	conditions []test
+}
+
+// target is a variable, by its place in variables, or the parts that an item is unpacked into.
+type target struct {
+	variable int
+	unpacks  bool
+	parts    []target
+	at       int
+}
+
+func (c *compiler) comprehension(x *syntax.Comprehension) code {
+	// The first iterable alone is outside the scope of the variables.
+	comp := &comprehension{clauses: make([]clause, len(x.Clauses))}
+	comp.clauses[0].items = c.items(x.Clauses[0].Items)
+	outer := len(c.bound)
+	for i, cl := range x.Clauses {
+		comp.clauses[i].target = c.target(cl.Target, outer)
+	}
+	comp.variables = slices.Clone(c.bound[outer:])
+	for i, cl := range x.Clauses {
+		compiled := &comp.clauses[i]
+		if compiled.at = c.start(cl.Items); i > 0 {
+			compiled.items = c.items(cl.Items)
+		}
+		for _, condition := range cl.Conditions {
+			compiled.conditions = append(compiled.conditions, c.test(condition))
+		}
+	}
+	comp.item = c.expr(x.Item)
+	c.bound = c.bound[:outer]
+
+	lazy, at := x.Lazy, c.start(x)
+	return func(env *scope.Env) (value, error) {
+		g, err := comp.start(env)
+		if err != nil || lazy {
+			return g, err
+		}
+		list, err := settle(g, env)
+		return list, scope.At(err, at)
+	}
+}
+
+// target declares the variables of x, unless they are among those bound since outer.
+func (c *compiler) target(x syntax.Expr, outer int) target {
+	t := target{at: c.start(x)}
+	switch x := x.(type) {
+	case *syntax.Sequence:
+		t.unpacks = true
+		for _, part := range x.Items {
+			t.parts = append(t.parts, c.target(part, outer))
+		}
+	case *syntax.Name:
+		t.variable = slices.IndexFunc(c.bound[outer:], func(k scope.Key) bool { return k.Text == x.Text })
+		if t.variable < 0 {
+			t.variable = len(c.bound) - outer
+			c.bound = append(c.bound, privateKey(x.Text, x.Start))
+		}
+	}
+	return t
+}
+
+// privateKey returns a key that matches no name and no key with another id, since no name starts
+// with the byte 0xFF. A generator runs while the variables of its consumer are on the stack, and
+// must not mistake them for names of its own.
+func privateKey(name string, id int) scope.Key {
+	return scope.Key{Text: name, Word: uint64(id)<<8 | 0xFF, Index: -1}
+}
+
+// generator is a running comprehension. Its variables are on the stack only during next.
+type generator struct {
+	iterator
+	*comprehension
+	cursors []cursor // one for each clause that has begun
+	values  []value
+	slot    int // of the first variable
+
+	// Room for the usual comprehension, which then takes one allocation.
+	fewCursors [1]cursor
+	fewValues  [2]value
+}
+
+func (comp *comprehension) start(env *scope.Env) (value, error) {
+	g := &generator{comprehension: comp}
+	g.iterator = iterator{name: "generator", source: g}
+	g.cursors = g.fewCursors[:0]
+	g.values = slices.Grow(g.fewValues[:0], len(comp.variables))[:len(comp.variables)]
+	return g.value(), g.begin(env)
+}
+
+// begin starts the next clause.
+func (g *generator) begin(env *scope.Env) error {
+	cl := &g.clauses[len(g.cursors)]
+	items, err := cl.items(env)
+	if err != nil {
+		return err
+	}
+	c := iterate(items)
+	g.cursors = append(g.cursors, c)
+	return scope.At(c.err, cl.at)
+}
+
+func (g *generator) next(env *scope.Env) (value, error) {
+	g.slot = env.Mark()
+	defer env.Pop(g.slot)
+	for i, name := range g.variables {
+		env.Push(name, g.values[i])
+	}
+	for len(g.cursors) > 0 {
+		passed, err := g.advance(env)
+		switch {
+		case err != nil:
+			return missing, err
+		case !passed:
+		case len(g.cursors) < len(g.clauses):
+			if err := g.begin(env); err != nil {
+				return missing, err
+			}
+		default:
+			item, err := g.item(env)
+			if err != nil {
+				return missing, err
+			}
+			return settle(item, env)
+		}
+	}
+	return missing, nil
+}
+
+// advance moves the innermost clause on, and reports whether it has an item that meets its conditions.
+func (g *generator) advance(env *scope.Env) (bool, error) {
+	level := len(g.cursors) - 1
+	c, cl := &g.cursors[level], &g.clauses[level]
+	item, err := c.next(env)
+	if isMissing(item) {
+		g.cursors = g.cursors[:level]
+		return false, scope.At(err, cl.at)
+	}
+	g.streamed = g.streamed || c.streamed()
+	if err := g.bind(&cl.target, item, env); err != nil {
+		return false, err
+	}
+	for _, condition := range cl.conditions {
+		if met, err := condition(env); err != nil || !met {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+func (g *generator) bind(t *target, item value, env *scope.Env) error {
+	if !t.unpacks {
+		g.values[t.variable] = item
+		env.Set(g.slot+t.variable, item)
+		return nil
+	}
+	for c, i := iterate(item), 0; ; i++ {
+		part, err := c.next(env)
+		switch {
+		case err != nil:
+		case i == len(t.parts) && isMissing(part):
+			return nil
+		case i == len(t.parts):
+			err = valueError("too many values to unpack (expected %d)", i)
+		case isMissing(part):
+			err = valueError("not enough values to unpack (expected %d, got %d)", len(t.parts), i)
+		default:
+			err = g.bind(&t.parts[i], part, env)
+		}
+		if err != nil {
+			return scope.At(err, t.at)
+		}
+	}
+}

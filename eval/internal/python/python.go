@@ -1,0 +1,75 @@
+// Package python evaluates a side-effect-free subset of Python's expressions over scope values.
+// It gives the result of CPython 3.11 or an error, never a different value.
+//
+// Package syntax makes a tree, and the compiler turns each node into a closure. Functions that work
+// on values return faults with no place; the closure that called them adds it.
+package python
+
+import (
+	"slices"
+
+	"github.com/talstream/talstream/eval/internal/python/syntax"
+	"github.com/talstream/talstream/scope"
+)
+
+// Func is a function that the caller supplies.
+type Func func(args []scope.Value, env *scope.Env) (scope.Value, error)
+
+// Expression is a compiled expression of any type.
+type Expression interface {
+	Eval(*scope.Env) (scope.Value, error)
+	Uses() []scope.Use
+}
+
+// Config is what an expression can call besides the built-in functions.
+type Config struct {
+	// Funcs hide built-in functions of the same name.
+	Funcs map[string]Func
+	// TALES compiles the argument of Zope's path, string, exists or nocall; prefix is that name.
+	// If the argument is computed, TALES is called during evaluation, from any goroutine.
+	TALES func(prefix, source string) (Expression, error)
+}
+
+// Expr is a compiled expression. It is immutable, and safe for concurrent use.
+type Expr struct {
+	run        code
+	start      int
+	uses       []scope.Use
+	callsFuncs bool
+}
+
+// Compile compiles source, which starts at offset in its statement. cfg may be nil.
+func Compile(source string, offset int, cfg *Config) (*Expr, error) {
+	tree, err := syntax.Parse(source)
+	if f, ok := err.(*scope.Fault); ok {
+		f.Offset += offset
+		return nil, f
+	}
+	c := compiler{source: source, offset: offset, chains: make(map[syntax.Expr]int)}
+	if cfg != nil {
+		c.Config = *cfg
+	}
+	run := c.expr(tree)
+	if c.err != nil {
+		return nil, c.err
+	}
+	return &Expr{run, c.start(tree), slices.Clip(c.uses), c.callsFuncs}, nil
+}
+
+// Eval computes the value. A failed expression gives a *scope.Fault; errors in reading data pass through.
+func (e *Expr) Eval(env *scope.Env) (scope.Value, error) {
+	v, err := e.run(env)
+	if err == nil {
+		v, err = settle(v, env)
+	}
+	if err != nil {
+		return scope.Value{}, scope.At(err, e.start)
+	}
+	return v, nil
+}
+
+// Uses lists the paths that e may read.
+func (e *Expr) Uses() []scope.Use { return e.uses }
+
+// CallsFuncs reports whether e names one of the caller's functions.
+func (e *Expr) CallsFuncs() bool { return e.callsFuncs }

@@ -1,0 +1,166 @@
+package python
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/talstream/talstream/eval/internal/python/chars"
+	"github.com/talstream/talstream/eval/internal/python/number"
+	"github.com/talstream/talstream/eval/internal/python/syntax"
+	"github.com/talstream/talstream/scope"
+)
+
+func (c *compiler) slice(x *syntax.Slice) code {
+	parts, at := []code{c.expr(x.Owner)}, c.start(x)
+	for _, limit := range x.Limits {
+		if limit == nil {
+			parts = append(parts, constant(scope.Nothing()))
+		} else {
+			parts = append(parts, c.expr(limit))
+		}
+	}
+	return func(env *scope.Env) (value, error) {
+		var buf [4]value
+		v, err := evalAll(buf[:0], parts, env)
+		if err != nil {
+			return missing, err
+		}
+		result, err := sliceOf(v[0], v[1], v[2], v[3], env)
+		return result, scope.At(err, at)
+	}
+}
+
+// bounds are the numbers of a slice.
+type bounds struct{ start, stop, step int64 }
+
+const unbounded = math.MaxInt64
+
+func integerOr(v value, role string, otherwise int64) (int64, error) {
+	if isNone(v) {
+		return otherwise, nil
+	}
+	return integer(v, role)
+}
+
+func newBounds(start, stop, step value) (b bounds, err error) {
+	const role = "a bound of a slice"
+	if b.step, err = integerOr(step, role, 1); err != nil {
+		return b, err
+	}
+	first, last := int64(0), int64(unbounded)
+	if b.step < 0 {
+		first, last = unbounded, math.MinInt64
+	} else if b.step == 0 {
+		return b, valueError("the step of a slice cannot be zero")
+	}
+	if b.start, err = integerOr(start, role, first); err == nil {
+		b.stop, err = integerOr(stop, role, last)
+	}
+	return b, err
+}
+
+// within turns the ends into positions in a sequence of some length.
+func (b bounds) within(length int) bounds {
+	low, high := int64(0), int64(length)
+	if b.step < 0 {
+		low, high = -1, high-1
+	}
+	clamp := func(i int64) int64 {
+		if i < 0 {
+			i += int64(length)
+		}
+		return min(max(i, low), high)
+	}
+	return bounds{clamp(b.start), clamp(b.stop), b.step}
+}
+
+func (b bounds) count() int64 { return int64(steps(b.start, b.stop, b.step)) }
+
+func sliceOf(owner, start, stop, step value, env *scope.Env) (value, error) {
+	if !isText(owner) && owner.Kind() != scope.List {
+		return missing, typeError("a value of type '%s' cannot be sliced", typeName(owner)).WithHint(listHintFor(owner))
+	}
+	b, err := newBounds(start, stop, step)
+	if err != nil {
+		return missing, err
+	}
+	if r, ok := as[*intRange](owner); ok {
+		return r.slice(b.within(int(r.length)))
+	}
+	if owner.Kind() == scope.List {
+		return sliceList(owner, b, env)
+	}
+	text, err := owner.Text(env)
+	if err != nil {
+		return missing, err
+	}
+	return sliceText(text, b, env)
+}
+
+func sliceText(s string, b bounds, env *scope.Env) (value, error) {
+	if b = b.within(utf8.RuneCountInString(s)); b.step == 1 {
+		s = s[chars.Offset(s, b.start):]
+		return scope.StringOf(s[:chars.Offset(s, b.stop-b.start)]), nil
+	}
+	runes, out := []rune(s), env.Scratch()
+	for i := range b.count() {
+		out = utf8.AppendRune(out, runes[b.start+i*b.step])
+	}
+	return kept(out, env)
+}
+
+// sliceList reads no further than it must, and asks for the length only if the bounds depend on it.
+func sliceList(list value, b bounds, env *scope.Env) (value, error) {
+	if b.start < 0 || b.stop < 0 || b.step < 0 {
+		n, err := list.Len()
+		if err != nil {
+			return missing, err
+		}
+		b = b.within(n)
+	}
+	count, out := b.count(), &sequence{tuple: isTuple(list)}
+	wanted, stride := b.start, b.step
+	if stride < 0 {
+		wanted, stride = b.start+(count-1)*stride, -stride
+	}
+	c, i := iterate(list), int64(0)
+	if s, ok := as[*sequence](list); ok && count > 0 {
+		i = min(wanted, int64(len(s.items)))
+		c.place = i
+	}
+	for ; int64(len(out.items)) < count; i++ {
+		item, err := c.next(env)
+		if isMissing(item) {
+			return out.value(), err
+		}
+		if i == wanted {
+			if err := out.add(c.lasting(item), env); err != nil {
+				return missing, err
+			}
+			wanted += stride
+		}
+	}
+	if b.step < 0 {
+		slices.Reverse(out.items)
+	}
+	return out.value(), nil
+}
+
+func (r *intRange) slice(b bounds) (value, error) {
+	at := func(i int64) (int64, error) {
+		distance, err := number.Multiply(i, r.step)
+		if err != nil {
+			return 0, err
+		}
+		return number.Add(r.start, distance)
+	}
+	start, startErr := at(b.start)
+	stop, stopErr := at(b.stop)
+	step, stepErr := number.Multiply(r.step, b.step)
+	if errors.Join(startErr, stopErr, stepErr) != nil {
+		return missing, number.Overflow()
+	}
+	return newRange(start, stop, step)
+}
