@@ -1,0 +1,191 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/talstream/talstream/cmd/talstream/internal/output"
+	"github.com/talstream/talstream/stream"
+)
+
+// config is what the command line says.
+type config struct {
+	text func() string // set by the flags that print something and stop
+
+	options  stream.Options
+	template string // empty if none was named
+	includes []string
+	check    bool
+
+	data         []stream.Data
+	formats      map[string]string // by the data's name, which is empty where the flag gave none
+	encodings    map[string]string // likewise
+	set          map[string]string
+	csvDelimiter rune
+	csvSkip      *int
+	csvNoHeader  bool
+
+	rules []ruleSource
+	rule  *stream.Rule // that of the latest -m
+
+	output         string
+	split          stream.Split
+	skipBadRecords bool
+	rejects        string
+	progress       progressMode
+	stats          bool
+}
+
+// usageError is a fault in the command line.
+type usageError string
+
+func (e usageError) Error() string { return string(e) }
+
+func usagef(format string, args ...any) error { return usageError(fmt.Sprintf(format, args...)) }
+
+func (c *config) templatePath() string { return cmp.Or(c.template, stdinPath) }
+
+func (c *config) splits() bool { return c.split.Records > 0 || c.split.Bytes > 0 }
+
+// settle checks the flags against each other, and gives each data file its settings.
+func (c *config) settle() error {
+	return cmp.Or(
+		c.checkStdin(),
+		c.applyToData("--data-format", c.formats, func(d *stream.Data, v string) { d.Format = stream.Format(v) }),
+		c.applyToData("--data-encoding", c.encodings, func(d *stream.Data, v string) { d.Encoding = v }),
+		c.checkSplit(),
+		c.checkRejects(),
+	)
+}
+
+// inputs returns the path of everything that the run reads.
+func (c *config) inputs() []string {
+	paths := []string{c.templatePath()}
+	for _, d := range c.data {
+		paths = append(paths, d.Path)
+	}
+	for _, r := range c.rules {
+		paths = append(paths, r.file)
+	}
+	return paths
+}
+
+func (c *config) checkStdin() error {
+	paths := c.inputs()
+	first := slices.Index(paths, stdinPath)
+	switch {
+	case first < 0 || !slices.Contains(paths[first+1:], stdinPath):
+		return nil
+	case first == 0:
+		return usagef("standard input cannot be both the template and another input; name the template's file")
+	}
+	return usagef("standard input can be read only once, and - is given twice")
+}
+
+// applyToData hands out the values of a [NAME=]VALUE flag. A value without a name is for the data
+// called here; failing that, for standard input; failing that, for all data.
+func (c *config) applyToData(flag string, values map[string]string, apply func(*stream.Data, string)) error {
+	for _, name := range slices.Sorted(maps.Keys(values)) { // the unnamed first, so that a name overrides it
+		choices := []func(stream.Data) bool{
+			func(d stream.Data) bool { return cmp.Or(d.Name, "here") == cmp.Or(name, "here") },
+			func(d stream.Data) bool { return name == "" && d.Path == stdinPath },
+			func(stream.Data) bool { return name == "" },
+		}
+		first := slices.IndexFunc(choices, func(chosen func(stream.Data) bool) bool { return slices.ContainsFunc(c.data, chosen) })
+		switch {
+		case first < 0 && name == "":
+			return usagef("%s describes data, but no -d gives any", flag)
+		case first < 0:
+			return usagef("%s names %q, but there is no -d %s=FILE", flag, name, name)
+		}
+		for i := range c.data {
+			if choices[first](c.data[i]) {
+				apply(&c.data[i], values[name])
+			}
+		}
+	}
+	return nil
+}
+
+func (c *config) checkSplit() error {
+	numbered := output.Pattern(c.output).Valid()
+	switch {
+	case c.splits() && !numbered && !c.check:
+		return usagef("splitting needs -o with exactly one %%d for the part's number, as in -o 'part-%%03d.xml'")
+	case !c.splits() && numbered && c.options.Record != "":
+		return usagef("--split-on says what a record is; add --split-records or --split-bytes to say when to split")
+	}
+	return nil
+}
+
+func (c *config) checkRejects() error {
+	switch {
+	case c.rejects == "":
+		return nil
+	case c.rejects == output.Stdout:
+		if c.output == "" || c.output == output.Stdout || c.splits() {
+			return usagef("--rejects cannot share standard output; name a file")
+		}
+		return nil
+	}
+	for _, path := range append(c.inputs(), c.output) {
+		if sameFile(c.rejects, path) {
+			return usagef("--rejects would overwrite %s; name another file", path)
+		}
+	}
+	return nil
+}
+
+// sameFile reports whether two paths name one regular file, which need not exist yet.
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	if errA != nil || errB != nil {
+		return filepath.Clean(a) == filepath.Clean(b)
+	}
+	return infoA.Mode().IsRegular() && os.SameFile(infoA, infoB)
+}
+
+func (c *config) addData(value string) error {
+	name, path := cutName(value)
+	if path == "" {
+		return errEmpty
+	}
+	if name == "here" {
+		name = ""
+	}
+	c.data = append(c.data, stream.Data{Name: name, Path: inputPath(path)})
+	return nil
+}
+
+func (c *config) setDataFormat(value string) error {
+	name, format := cutName(value)
+	if format = strings.ToLower(format); format == "jsonl" {
+		format = string(stream.FormatNDJSON)
+	}
+	c.formats[name] = format
+	return checkChoice(format, dataFormats)
+}
+
+func (c *config) setDataEncoding(value string) error {
+	name, charset := cutName(value)
+	if charset == "" {
+		return errEmpty
+	}
+	c.encodings[name] = charset
+	return nil
+}
+
+func (c *config) setOption(value string) error {
+	name, text, found := strings.Cut(value, "=")
+	if !found || name == "" {
+		return fmt.Errorf("%q is not NAME=VALUE", value)
+	}
+	c.set[name] = text
+	return nil
+}

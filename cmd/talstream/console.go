@@ -1,0 +1,74 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+)
+
+// console is standard error, which messages share with the progress bar.
+type console struct {
+	mu     sync.Mutex
+	w      io.Writer
+	bar    *progressbar.ProgressBar // nil unless one is on the screen
+	closed bool
+}
+
+// print writes whole lines in place of the bar, which comes back at its next step.
+func (c *console) print(lines string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.write(lines)
+}
+
+func (c *console) write(lines string) {
+	if c.closed {
+		return
+	}
+	if c.bar != nil {
+		c.bar.Clear()
+		c.bar = nil
+	}
+	io.WriteString(c.w, lines)
+}
+
+// notef prints a message of one line.
+func (c *console) notef(format string, args ...any) { c.print(headline(fmt.Sprintf(format, args...))) }
+
+// draw shows the bar at a number of bytes.
+func (c *console) draw(bar *progressbar.ProgressBar, bytes int64) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if !c.closed {
+		c.bar = bar
+		bar.Set64(bytes)
+	}
+}
+
+// keepBar leaves the bar as it stands, on a line of its own.
+func (c *console) keepBar() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.bar = nil
+	c.write("\n")
+}
+
+// lastWords prints a message and nothing after it. It gives up after a while, because standard
+// error may be the same full pipe that the work is blocked on.
+func (c *console) lastWords(message string, patience time.Duration) {
+	said := make(chan struct{})
+	go func() {
+		defer close(said)
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.write(headline(message))
+		c.closed = true
+	}()
+	select {
+	case <-said:
+	case <-time.After(patience):
+	}
+}

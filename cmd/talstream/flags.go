@@ -1,0 +1,197 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/talstream/talstream/stream"
+)
+
+// A flag is a row of the table from which the parser, the help, the man page and the completions are made.
+type flag struct {
+	name, short string
+	value       string // what the help calls the value; empty for a switch
+	help        string
+	set         setter
+
+	choices   []string // the words that complete the value
+	completes pathKind
+
+	// A flag with a bare value may be given without one. The next word is its value if takes says so.
+	bare  string
+	takes func(word string) bool
+}
+
+// A setter records a flag's value. A switch gets "true" or "false".
+type setter func(c *config, value string) error
+
+// pathKind says which paths complete a flag's value.
+type pathKind int
+
+const (
+	noPath pathKind = iota
+	filePath
+	folderPath
+)
+
+// A section is a group of flags. The help gives only the names of a brief one.
+type section struct {
+	title string
+	brief bool
+	flags []flag
+}
+
+var (
+	dataFormats   = []string{"json", "ndjson", "xml", "csv", "tsv"}
+	syntaxes      = []string{"xml", "html"}
+	dialects      = []string{"native", "zope"}
+	progressModes = []string{"auto", "always", "never"}
+	shells        = []string{"bash", "zsh", "fish"}
+)
+
+func sections() []section {
+	return []section{
+		{title: "Data", flags: dataFlags()},
+		{title: "Template", flags: templateFlags()},
+		{title: "Rules", flags: ruleFlags()},
+		{title: "Statements of a rule, after -m", brief: true, flags: statementFlags()},
+		{title: "Output", flags: outputFlags()},
+		{title: "Running", flags: runningFlags()},
+		{title: "About", brief: true, flags: aboutFlags()},
+	}
+}
+
+func allFlags() []flag {
+	var all []flag
+	for _, s := range sections() {
+		all = append(all, s.flags...)
+	}
+	return all
+}
+
+func dataFlags() []flag {
+	return []flag{
+		{name: "data", short: "d", value: "[NAME=]FILE", completes: filePath,
+			help: "data, as NAME or here; - is standard input", set: (*config).addData},
+		{name: "data-format", value: "[NAME=]FORMAT", choices: dataFormats,
+			help: "json, ndjson, xml, csv or tsv", set: (*config).setDataFormat},
+		{name: "data-encoding", value: "[NAME=]CHARSET",
+			help: "for data that does not say, or is wrong", set: (*config).setDataEncoding},
+		{name: "set", value: "NAME=VALUE", help: "a string, as options/NAME", set: (*config).setOption},
+		{name: "csv-delimiter", value: "C", help: "the character between cells",
+			set: func(c *config, v string) (err error) { c.csvDelimiter, err = parseDelimiter(v); return err }},
+		{name: "csv-skip", value: "N", help: "the number of lines above the header",
+			set: func(c *config, v string) error { c.csvSkip = new(int); return setNumber(c.csvSkip, v, 0) }},
+		{name: "csv-no-header", help: "the first row is data: row/0, row/1, ...",
+			set: toggle(func(c *config) *bool { return &c.csvNoHeader })},
+	}
+}
+
+func templateFlags() []flag {
+	return []flag{
+		{name: "syntax", value: "xml|html", choices: syntaxes, help: "otherwise by name and first bytes",
+			set: func(c *config, v string) error { return setChoice(&c.options.Syntax, v, syntaxes) }},
+		{name: "dialect", value: "native|zope", choices: dialects, help: "zope follows zope.pagetemplate",
+			set: func(c *config, v string) error { return setChoice(&c.options.Dialect, v, dialects) }},
+		{name: "fragment", help: "allow several roots, and text between them",
+			set: toggle(func(c *config) *bool { return &c.options.Fragment })},
+		{name: "include", short: "I", value: "DIR", completes: folderPath, help: "another folder of macro files",
+			set: func(c *config, v string) error { c.includes = append(c.includes, v); return nil }},
+		{name: "encoding", value: "CHARSET", help: "for a document that does not say, or is wrong",
+			set: text(func(c *config) *string { return &c.options.Encoding })},
+		{name: "check", help: "report faults without data; write nothing",
+			set: toggle(func(c *config) *bool { return &c.check })},
+	}
+}
+
+func ruleFlags() []flag {
+	return []flag{
+		{name: "rules", value: "FILE", completes: filePath,
+			help: "edit a plain document by the rules in FILE", set: (*config).addRulesFile},
+		{name: "match", short: "m", value: "PATH",
+			help: "start a rule for the elements at PATH", set: (*config).addMatch},
+	}
+}
+
+func statementFlags() []flag {
+	return []flag{
+		{name: "define", value: "'NAME EXPR'", help: "bind a variable",
+			set: inRule(func(r *stream.Rule, v string) error { return addPart(&r.Define, v) })},
+		{name: "condition", value: "EXPR", help: "drop the element unless EXPR is true",
+			set: inRule(func(r *stream.Rule, v string) error { return setOnce(&r.Condition, v) })},
+		{name: "content", value: "EXPR", help: "replace the children",
+			set: inRule(func(r *stream.Rule, v string) error { return setOnce(&r.Content, v) })},
+		{name: "replace", value: "EXPR", help: "replace the element",
+			set: inRule(func(r *stream.Rule, v string) error { return setOnce(&r.Replace, v) })},
+		{name: "attributes", value: "'NAME EXPR'", help: "set an attribute, or remove it with nothing",
+			set: inRule(func(r *stream.Rule, v string) error { return addPart(&r.Attributes, v) })},
+		{name: "omit-tag", value: "EXPR", bare: alwaysTrue, takes: isExpression,
+			help: "drop the tags and keep the children", set: inRule(setOmitTag)},
+		{name: "rename", value: "NAME", help: "rename the element",
+			set: inRule(func(r *stream.Rule, v string) error { return setOnce(&r.Rename, v) })},
+		{name: "drop", help: "drop the element",
+			set: inRule(func(r *stream.Rule, v string) error { r.Drop = v == "true"; return nil })},
+	}
+}
+
+func outputFlags() []flag {
+	return []flag{
+		{name: "output", short: "o", value: "FILE", completes: filePath, help: "replaced on success; .gz and .zst compress",
+			set: func(c *config, v string) error { return setOutputPath(&c.output, v) }},
+		{name: "output-encoding", value: "CHARSET", help: "UTF-8 by default",
+			set: text(func(c *config) *string { return &c.options.OutputEncoding })},
+		{name: "split-records", value: "N", help: "the most records in each -o 'part-%03d.xml'",
+			set: func(c *config, v string) error { return setNumber(&c.split.Records, v, 1) }},
+		{name: "split-bytes", value: "SIZE", help: "the most bytes in each part, such as 50MB",
+			set: func(c *config, v string) (err error) { c.split.Bytes, err = parseSize(v); return err }},
+		{name: "split-on", value: "NAME|PATH", help: "what a record is: a loop variable, or a/path",
+			set: text(func(c *config) *string { return &c.options.Record })},
+	}
+}
+
+func runningFlags() []flag {
+	return []flag{
+		{name: "repair", help: "mend bare &, HTML entities and bad bytes",
+			set: toggle(func(c *config) *bool { return &c.options.Repair })},
+		{name: "skip-bad-records", help: "leave out records that fail, and go on",
+			set: toggle(func(c *config) *bool { return &c.skipBadRecords })},
+		{name: "rejects", value: "FILE", completes: filePath, help: "skip bad records, and keep them as JSON lines",
+			set: func(c *config, v string) error { return setOutputPath(&c.rejects, v) }},
+		{name: "jobs", short: "j", value: "N", help: "worker threads; all processors by default",
+			set: func(c *config, v string) error { return setNumber(&c.options.Jobs, v, 1) }},
+		{name: "progress", value: "WHEN", choices: progressModes, help: "a progress bar: auto, always or never",
+			bare: string(progressAlways), takes: func(word string) bool { return slices.Contains(progressModes, word) },
+			set: func(c *config, v string) error { return setChoice(&c.progress, v, progressModes) }},
+		{name: "stats", help: "report records, bytes, time and peak memory",
+			set: toggle(func(c *config) *bool { return &c.stats })},
+		{name: "temp-dir", value: "DIR", completes: folderPath, help: "the folder for spools; TMPDIR by default",
+			set: text(func(c *config) *string { return &c.options.TempDir })},
+		{name: "max-record", value: "SIZE", help: "the largest tag or record; 64MiB by default", set: (*config).setMaxRecord},
+		{name: "max-depth", value: "N", help: "the deepest nesting; 10000 by default",
+			set: func(c *config, v string) error { return setNumber(&c.options.MaxDepth, v, 1) }},
+	}
+}
+
+func aboutFlags() []flag {
+	return []flag{
+		{name: "help", short: "h", help: "print examples and flags", set: prints(helpText)},
+		{name: "man", help: "print the manual page, as roff", set: prints(manPage)},
+		{name: "version", help: "print the version", set: prints(versionText)},
+		{name: "completion", value: "bash|zsh|fish", choices: shells, help: "print a completion script",
+			set: func(c *config, shell string) error {
+				c.text = func() string { return completion(shell) }
+				return checkChoice(shell, shells)
+			}},
+	}
+}
+
+func toggle(field func(*config) *bool) setter {
+	return func(c *config, value string) error { *field(c) = value == "true"; return nil }
+}
+
+func text(field func(*config) *string) setter {
+	return func(c *config, value string) error { *field(c) = value; return nil }
+}
+
+func prints(text func() string) setter {
+	return func(c *config, _ string) error { c.text = text; return nil }
+}

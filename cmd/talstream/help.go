@@ -1,0 +1,92 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"strings"
+)
+
+const (
+	tagline  = "a streaming XML transformer driven by TAL"
+	synopsis = "[flags] [TEMPLATE]"
+	helpCols = 80
+)
+
+var examples = []struct{ purpose, command string }{
+	{"Fill in a huge document that carries its own statements",
+		"talstream -d model.json < big.xml > out.xml"},
+	{"Build XML from huge JSON, NDJSON, XML or CSV, under a small template",
+		"talstream -d products.ndjson.gz feed.xml -o out.xml.gz"},
+	{"Edit a plain feed, and leave all else as it is",
+		"talstream feed.xml -m item --condition 'python:float(node.price) > 0'"},
+}
+
+func helpText() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "talstream is %s.\n\n", tagline)
+	for _, e := range examples {
+		fmt.Fprintf(&b, "  # %s\n  %s\n", e.purpose, e.command)
+	}
+	fmt.Fprintf(&b, "\nUsage: talstream %s    (standard input if absent or -)\n\n", synopsis)
+	for _, s := range sections() {
+		b.WriteString(s.title + ":")
+		if s.brief {
+			writeNames(&b, s.flags, len(s.title)+1)
+			continue
+		}
+		b.WriteByte('\n')
+		for _, f := range s.flags {
+			fmt.Fprintf(&b, "  %-31s %s\n", f.usage(), f.help)
+		}
+	}
+	return b.String()
+}
+
+// writeNames fills lines with flags, beginning at a column.
+func writeNames(b *strings.Builder, flags []flag, column int) {
+	for _, f := range flags {
+		word := "  " + f.usage()
+		if column += len(word); column >= helpCols {
+			b.WriteByte('\n')
+			column = len(word)
+		}
+		b.WriteString(word)
+	}
+	b.WriteByte('\n')
+}
+
+// usage returns the flag as it is typed, such as "-o, --output FILE".
+func (f flag) usage() string {
+	s := strings.Join(f.spellings(), ", ")
+	switch {
+	case f.bare != "":
+		return s + "[=" + f.value + "]"
+	case f.value != "":
+		return s + " " + f.value
+	}
+	return s
+}
+
+func (f flag) spellings() []string {
+	if f.short == "" {
+		return []string{"--" + f.name}
+	}
+	return []string{"-" + f.short, "--" + f.name}
+}
+
+// version is set for a release, with -ldflags '-X main.version=v1.2.3'.
+var version string
+
+func versionNumber() string {
+	var module string
+	if info, ok := debug.ReadBuildInfo(); ok {
+		module = info.Main.Version
+	}
+	return cmp.Or(version, module, "(devel)")
+}
+
+func versionText() string {
+	return fmt.Sprintf("talstream %s (%s, %s/%s)\n", versionNumber(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+}

@@ -1,0 +1,17 @@
+package output
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+
+	"golang.org/x/sys/windows"
+)
+
+// IsClosedPipe reports whether err says that the reader has gone away.
+func IsClosedPipe(err error) bool {
+	return errors.Is(err, windows.ERROR_BROKEN_PIPE) || errors.Is(err, windows.ERROR_NO_DATA)
+}
+
+// keepOwner does nothing: a new file inherits its folder's access list.
+func keepOwner(*os.File, fs.FileInfo) {}

@@ -1,0 +1,140 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"io"
+	"time"
+
+	"github.com/talstream/talstream/cmd/talstream/internal/output"
+	"github.com/talstream/talstream/stream"
+)
+
+// A job is one run of the command.
+type job struct {
+	*config
+	std     streams
+	console *console
+	files   *output.Batch
+}
+
+// do does what the arguments ask.
+func (j *job) do(ctx context.Context, args []string) (err error) {
+	if j.config, err = parseArgs(args); err != nil {
+		return err
+	}
+	switch {
+	case j.text != nil:
+		return j.print(j.text())
+	case j.check:
+		return j.checkAll(ctx)
+	case j.template != "" || !isTerminal(j.std.in):
+		return j.transform(ctx)
+	case len(args) == 0:
+		return j.print(helpText())
+	}
+	j.console.print(helpText() + "\n")
+	return usagef("no TEMPLATE was named, and standard input is a terminal; name a file, or - to type one")
+}
+
+// print writes text to standard output.
+func (j *job) print(text string) error {
+	w, err := j.files.Create(output.Stdout)
+	if err == nil {
+		_, err = io.WriteString(w, text)
+	}
+	return quietPipe(err)
+}
+
+// checkAll checks the rules and the template. With rules, the document is optional.
+func (j *job) checkAll(ctx context.Context) error {
+	if err := j.prepare(); err != nil {
+		return err
+	}
+	if j.template == "" && len(j.rules) > 0 {
+		if isTerminal(j.std.in) {
+			return nil
+		}
+		buffered := bufio.NewReader(j.std.in)
+		if _, err := buffered.Peek(1); err == io.EOF {
+			return nil
+		}
+		j.std.in = buffered
+	}
+	document, closeDocument, err := j.open(j.templatePath())
+	if err != nil {
+		return err
+	}
+	defer closeDocument()
+	return stream.Check(ctx, document, &j.options)
+}
+
+// prepare completes the options with what must be read from disk: the folders and the rules.
+func (j *job) prepare() error {
+	if err := checkFolders(j.includes); err != nil {
+		return err
+	}
+	j.options.Name = displayName(j.templatePath())
+	if len(j.rules) > 0 {
+		return j.loadRules()
+	}
+	j.options.FS = j.searchPath(j.templatePath())
+	return nil
+}
+
+// transform renders the document, and commits the files only if all went well.
+func (j *job) transform(ctx context.Context) error {
+	start := time.Now()
+	if err := j.prepare(); err != nil {
+		return err
+	}
+	document, closeDocument, err := j.open(j.templatePath())
+	if err != nil {
+		return err
+	}
+	defer closeDocument()
+	data, err := j.bindData()
+	if err != nil {
+		return err
+	}
+	rejects, err := j.openRejects()
+	if err != nil {
+		return err
+	}
+
+	result, err := j.render(ctx, document, data)
+	if err != nil {
+		return err
+	}
+	if err := rejects.close(); err != nil {
+		return err
+	}
+	if err := j.files.Commit(); err != nil {
+		return err
+	}
+
+	j.summarize(result, time.Since(start))
+	if j.splits() {
+		return j.listParts(result.Parts)
+	}
+	return nil
+}
+
+// render writes and closes the output, or all its parts.
+func (j *job) render(ctx context.Context, document io.Reader, data []stream.Data) (stream.Result, error) {
+	stopProgress := j.startProgress(document)
+	defer stopProgress()
+	if j.splits() {
+		return j.renderParts(ctx, document, data)
+	}
+	w, err := j.files.Create(cmp.Or(j.output, output.Stdout))
+	if err != nil {
+		return stream.Result{}, err
+	}
+	result, err := stream.Transform(ctx, w, document, &j.options, data...)
+	if err == nil {
+		err = w.Close()
+	}
+	return result, quietPipe(err)
+}

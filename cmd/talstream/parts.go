@@ -1,0 +1,53 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/talstream/talstream/cmd/talstream/internal/output"
+	"github.com/talstream/talstream/stream"
+)
+
+// renderParts renders a split run.
+func (j *job) renderParts(ctx context.Context, document io.Reader, data []stream.Data) (stream.Result, error) {
+	pattern := output.Pattern(j.output)
+	if err := output.Probe(pattern.Name(1)); err != nil {
+		return stream.Result{}, err
+	}
+	j.split.Create = func(number int) (io.WriteCloser, error) { return j.files.Create(pattern.Name(number)) }
+	j.options.Split = &j.split
+	return stream.Transform(ctx, io.Discard, document, &j.options, data...)
+}
+
+// listParts prints a JSON line for each part, and warns of a file that looks like one more.
+func (j *job) listParts(parts []stream.Part) error {
+	pattern := output.Pattern(j.output)
+	next := pattern.Name(len(parts) + 1)
+	if _, err := os.Lstat(next); err == nil {
+		j.console.notef("warning: %s is left from an earlier run; this one wrote %s", next, count(int64(len(parts)), "part"))
+	}
+
+	type line struct {
+		File    string `json:"file"`
+		Records int64  `json:"records"`
+		Bytes   int64  `json:"bytes"`
+	}
+	var list strings.Builder
+	lines := jsonLines(&list)
+	for i, part := range parts {
+		if err := lines.Encode(line{pattern.Name(i + 1), part.Records, part.Bytes}); err != nil {
+			return err
+		}
+	}
+	return j.print(list.String())
+}
+
+// jsonLines returns an encoder that leaves markup readable.
+func jsonLines(w io.Writer) *json.Encoder {
+	e := json.NewEncoder(w)
+	e.SetEscapeHTML(false)
+	return e
+}
