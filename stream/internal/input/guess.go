@@ -82,11 +82,12 @@ func isIn(set string, c byte) bool { return strings.IndexByte(set, c) >= 0 }
 // check1252 fails if a run of bytes outside ASCII is unlike Western text.
 func (g *guesser) check1252(run []byte, next byte) error {
 	const foreignRun = 4 // other scripts fill whole words with such bytes
-	varied, foreign := 0, false
-	for i, c := range run {
-		if !isIn(spacingBytes, c) && (i == 0 || c != run[i-1]) {
-			varied++
+	length, varied, foreign := 0, false, false
+	for _, c := range run {
+		if !isIn(spacingBytes, c) {
+			length++
 		}
+		varied = varied || c != run[0]
 		foreign = foreign || isIn(unusedBytes, c)
 	}
 	if len(run) == 1 && isLetter(g.previous) {
@@ -98,7 +99,7 @@ func (g *guesser) check1252(run []byte, next byte) error {
 	case utf8.Valid(run) && !g.endsWord(run):
 		return g.cfg.fail("%q is UTF-8, but the text before it is Windows-1252", run).
 			WithHint("use --repair to read both, or name one charset with " + flag)
-	case foreign || varied >= foreignRun:
+	case foreign || varied && length >= foreignRun:
 		return g.cfg.fail("the text is not UTF-8, and does not look like Windows-1252 (bytes % X)", run[:min(len(run), 8)]).
 			WithHint("name the charset with " + flag + ", such as windows-1250, windows-1251, GBK, Shift_JIS or windows-1252")
 	}

@@ -25,9 +25,12 @@ type ring struct {
 	err         error // follows the bytes
 
 	filled, drained chan struct{} // each holds at most one wake-up
-	closed, done    chan struct{}
-	close           func()
 	timer           *time.Timer
+
+	closed  chan struct{} // the goroutine is asked to end
+	done    chan struct{} // it has ended
+	stopped chan struct{} // stop has returned
+	forget  func() bool   // keeps cancellation from calling stop
 }
 
 // startRing runs produce, whose result ends the stream, on a new goroutine.
@@ -35,11 +38,9 @@ func startRing(o *origin, produce func(*ring) error) *ring {
 	r := &ring{
 		origin: o, buf: make([]byte, minRing),
 		filled: make(chan struct{}, 1), drained: make(chan struct{}, 1),
-		closed: make(chan struct{}), done: make(chan struct{}),
+		closed: make(chan struct{}), done: make(chan struct{}), stopped: make(chan struct{}),
 	}
-	stop := sync.OnceFunc(r.stop)
-	forget := context.AfterFunc(o.ctx, stop)
-	r.close = func() { forget(); stop() }
+	r.forget = context.AfterFunc(o.ctx, r.stop)
 	go func() {
 		defer close(r.done)
 		err := produce(r)
@@ -170,8 +171,16 @@ func (r *ring) hasNews() bool {
 	return r.used > 0 || r.err != nil
 }
 
+func (r *ring) close() {
+	if r.forget() {
+		r.stop()
+	}
+	<-r.stopped
+}
+
 // stop ends the goroutine. If that is in a read which cannot be interrupted, it ends with the read.
 func (r *ring) stop() {
+	defer close(r.stopped)
 	close(r.closed)
 	if isClosed(r.done) {
 		return

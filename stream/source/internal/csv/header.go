@@ -32,6 +32,10 @@ func (d *detector) findHeader(table *sample) (int, error) {
 		header.comment && !below[0].numeric && !below[0].comment,
 		header.hasHoles() && below[0].filled == reach && !below[0].numeric && len(below) > 1:
 		return 0, d.twoHeaders(header, below[0]) // it may be a title, or the names of groups of columns
+	case startsWithUnits(below):
+		return 0, d.fail(below[0].start,
+			fmt.Sprintf("remove the row, or read it as data with --csv-skip %d", d.linesAbove(header)),
+			"this row looks like units rather than data: it has text only above columns of numbers")
 	}
 	for _, row := range below {
 		if row.reach <= header.reach || len(below) == 1 {
@@ -60,6 +64,21 @@ func skipTitles(rows []shape, start, reach int) (header int, plain bool) {
 // standsApart reports an empty row below row i, unless the table has one below every row.
 func standsApart(rows []shape, i int) bool {
 	return rows[i].gapBelow && !(i+2 < len(rows) && rows[i+1].gapBelow && rows[i+2].gapBelow)
+}
+
+// startsWithUnits reports a first row such as ",kg,EUR": blank where the others have text,
+// and text where all the others have numbers.
+func startsWithUnits(rows []shape) bool {
+	units, others := rows[0], rows[1:]
+	if units.numbers != 0 || units.words == 0 || len(others) < 2 {
+		return false
+	}
+	for _, row := range others {
+		if row.words == 0 || units.words&^row.numbers != 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // hasHoles overlooks the first column, which often holds row labels under no name.

@@ -26,6 +26,8 @@ type shape struct {
 	reach   int  // cells up to the last of those
 	leading bool // the first cell is one of them
 
+	words, numbers uint64 // which of the first 64 cells hold other text, and which a number
+
 	numeric    bool // some cell is a number that is not a year
 	comment    bool // it starts as a comment does
 	broken     bool // its quotes are malformed
@@ -79,7 +81,12 @@ func measure(buf []byte, cells []Cell) shape {
 		sh.filled++
 		sh.reach, sh.leading = i+1, sh.leading || i == 0
 		text = bytes.TrimSpace(text)
-		sh.numeric = sh.numeric || number.Match(text) && !year.Match(text)
+		if number.Match(text) {
+			sh.numbers |= 1 << i
+			sh.numeric = sh.numeric || !year.Match(text)
+		} else {
+			sh.words |= 1 << i
+		}
 		before, quoted := bytes.CutSuffix(buf[:c.Start], []byte(`"`))
 		sh.strayQuote = sh.strayQuote || !quoted && bytes.IndexByte(text, '"') >= 0
 		if i > 0 {

@@ -1,0 +1,48 @@
+package charset
+
+import (
+	"slices"
+	"testing"
+)
+
+func TestLookup(t *testing.T) {
+	for _, c := range []struct{ name, xml, html string }{
+		{"ISO-8859-1", "ISO-8859-1", "windows-1252"},
+		{"ascii", "US-ASCII", "windows-1252"},
+		{"utf_8", "UTF-8", "UTF-8"},
+		{"unicode-1-1-utf-8", "UTF-8", "UTF-8"},
+		{"UTF-16BE", "UTF-16", "UTF-16"},
+		{"x-sjis", "Shift_JIS", "Shift_JIS"},
+		{"cp949", "EUC-KR", "EUC-KR"},
+		{"cp437", "IBM437", "IBM437"},
+		{"klingon", "", ""},
+	} {
+		xml, _ := Lookup(c.name)
+		html, err := LookupHTML(c.name)
+		if xml.Name != c.xml || html.Name != c.html || (err != nil) != (c.html == "") {
+			t.Errorf("%s: got %q and %q, %v", c.name, xml.Name, html.Name, err)
+		}
+	}
+}
+
+func TestScanHead(t *testing.T) {
+	for _, c := range []struct {
+		doc   string
+		names []string
+		ended bool
+	}{
+		{`<tal:block><META Charset = " GBK "><meta charset=big5/>`, []string{"GBK", "big5"}, false},
+		{`<html a='>' b=it's><title><p></title><meta charset="gb`, nil, false},
+		{`<head><meta http-equiv="content-type" content='text/html;charset=koi8-r'></head>`, []string{"koi8-r"}, true},
+		{`a < b <script src=x /><p title="<meta charset=gbk>">`, nil, true},
+	} {
+		head := ScanHead([]byte(c.doc))
+		var names []string
+		for _, name := range head.Names {
+			names = append(names, name.Of([]byte(c.doc)))
+		}
+		if !slices.Equal(names, c.names) || head.Ended != c.ended {
+			t.Errorf("%s: got %q, ended %v", c.doc, names, head.Ended)
+		}
+	}
+}
