@@ -1,0 +1,166 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+)
+
+const (
+	poolSize = 20011  // distinct products; ids stay unique beyond it
+	idMark   = "#ID#" // where the id goes in a product's text
+)
+
+var (
+	commonWords = strings.Fields("steel oak linen compact outdoor kettle lamp chair valve sensor cable frame " +
+		"matte polished folding twin spare large quiet rapid")
+	awkwardWords = strings.Fields(`café größe 東京 R&D 5" <new>`)
+	escape       = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace
+)
+
+type product struct {
+	ID          string `json:"id"`
+	Title       string `json:"title"`
+	Description string `json:"description"`
+	Price       string `json:"price"`
+	Currency    string `json:"currency"`
+	Stock       int    `json:"stock"`
+	Brand       struct {
+		Name    string `json:"name"`
+		Country string `json:"country"`
+	} `json:"brand"`
+	Tags []string `json:"tags"`
+}
+
+func newProduct(random *rand.Rand) product {
+	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
+	words := func(least, most int) []string {
+		all := make([]string, least+random.IntN(most-least+1))
+		for i := range all {
+			if all[i] = pick(commonWords...); random.IntN(41) == 0 {
+				all[i] = pick(awkwardWords...)
+			}
+		}
+		return all
+	}
+	p := product{
+		ID:          idMark,
+		Title:       strings.Join(words(3, 7), " "),
+		Description: strings.Join(words(15, 60), " "),
+		Price:       fmt.Sprintf("%d.%02d", 1+random.IntN(999), random.IntN(100)),
+		Currency:    pick("EUR", "USD", "GBP"),
+		Tags:        words(0, 5),
+	}
+	p.Brand.Name, p.Brand.Country = strings.Join(words(1, 2), " "), pick("DE", "JP", "US")
+	if random.IntN(4) > 0 {
+		p.Stock = 1 + random.IntN(500)
+	}
+	return p
+}
+
+// A format is one way to write the catalogue. Every format holds the same products.
+type format struct {
+	file       string
+	head, tail string
+	text       func(product) string
+}
+
+const declaration = `<?xml version="1.0" encoding="UTF-8"?>` + "\n"
+
+var (
+	ndjson = &format{file: "products.ndjson", text: func(p product) string {
+		var line strings.Builder
+		e := json.NewEncoder(&line)
+		e.SetEscapeHTML(false)
+		e.Encode(p) // strings and numbers cannot fail
+		return line.String()
+	}}
+
+	plainXML = &format{"catalog.xml", declaration + "<catalog>\n", "</catalog>\n",
+		func(p product) string { return p.xml("", "", "") }}
+
+	inlineXML = &format{"inline.xml", declaration + `<catalog xmlns:tal="http://xml.zope.org/namespaces/tal">` + "\n", plainXML.tail,
+		func(p product) string {
+			return p.xml(` tal:condition="show/`+p.Brand.Country+`"`, ` tal:attributes="rate rates/`+p.Currency+`"`,
+				`    <ships tal:repeat="z zones" tal:content="z">zone</ships>`+"\n")
+		}}
+
+	// filledXML is what inlineXML must become under files/inline-model.json.
+	filledXML = &format{"filled.xml", plainXML.head, plainXML.tail, func(p product) string {
+		if p.Brand.Country == "US" {
+			return ""
+		}
+		rate := map[string]string{"EUR": "1", "USD": "0.92", "GBP": "1.17"}[p.Currency]
+		return p.xml("", ` rate="`+rate+`"`, "<ships>EU</ships><ships>UK</ships><ships>APAC</ships>")
+	}}
+)
+
+// xml returns the product with more attributes on itself and on its price, and more children.
+func (p product) xml(onProduct, onPrice, children string) string {
+	var tags strings.Builder
+	for _, tag := range p.Tags {
+		fmt.Fprintf(&tags, "    <tag>%s</tag>\n", escape(tag))
+	}
+	return fmt.Sprintf(`  <product id="%s"%s>
+    <title>%s</title>
+    <description>%s</description>
+    <price currency="%s"%s>%s</price>
+    <stock>%d</stock>
+    <brand country="%s">%s</brand>
+%s%s  </product>
+`, p.ID, onProduct, escape(p.Title), escape(p.Description), p.Currency, onPrice, p.Price, p.Stock,
+		p.Brand.Country, escape(p.Brand.Name), &tags, children)
+}
+
+// A catalogue is a pool of products, ready in one format, so that writing it is only copying.
+type catalogue struct {
+	*format
+	pool []struct{ before, after string } // the text around the id
+}
+
+// prepare returns a catalogue of at most n distinct products.
+func (f *format) prepare(n int) catalogue {
+	random := rand.New(rand.NewPCG(1, 1))
+	c := catalogue{f, make([]struct{ before, after string }, min(n, poolSize))}
+	for i := range c.pool {
+		c.pool[i].before, c.pool[i].after, _ = strings.Cut(f.text(newProduct(random)), idMark)
+	}
+	return c
+}
+
+// write writes products for as long as more says so, given the records and bytes so far.
+func (c catalogue) write(w io.Writer, more func(records int, bytes int64) bool) error {
+	const blockSize = 256 << 10
+	block := append(make([]byte, 0, 2*blockSize), c.head...)
+	var written int64
+	for n := 0; more(n, written+int64(len(block))); n++ {
+		if p := c.pool[n%len(c.pool)]; p.before != "" {
+			block = append(append(block, p.before...), 'P')
+			block = append(strconv.AppendInt(block, int64(n), 10), p.after...)
+		}
+		if len(block) >= blockSize {
+			if _, err := w.Write(block); err != nil {
+				return err
+			}
+			written, block = written+int64(len(block)), block[:0]
+		}
+	}
+	_, err := w.Write(append(block, c.tail...))
+	return err
+}
+
+// writeFile writes the format's file in dir.
+func (f *format) writeFile(dir string, records int) error {
+	file, err := os.Create(filepath.Join(dir, f.file))
+	if err != nil {
+		return err
+	}
+	err = f.prepare(records).write(file, func(n int, _ int64) bool { return n < records })
+	return cmp.Or(err, file.Close())
+}
