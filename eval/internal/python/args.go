@@ -48,6 +48,14 @@ func define(signature string, run func(args) (value, error)) *function {
 	return f
 }
 
+// param names the parameter in a slot, or returns "" if the slot is one of several alike, as in min(a, b).
+func (f *function) param(slot, given int) string {
+	if slot >= len(f.params) || f.variadic && given > f.required {
+		return ""
+	}
+	return f.params[slot]
+}
+
 // slots returns the place in args of each argument of a call. given counts those without a name.
 func (f *function) slots(x *syntax.Call, given int) (slots []int, culprit syntax.Expr, err error) {
 	name := x.Name.Text

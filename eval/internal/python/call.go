@@ -15,6 +15,7 @@ func (c *compiler) call(x *syntax.Call) code {
 	case x.Owner != nil && methods[name] != nil:
 		return c.builtinCall(x, methods[name], append([]syntax.Expr{x.Owner}, x.Args...))
 	case x.Owner != nil:
+		c.expr(x.Owner) // in open(f).read(), the first refusal is the one to report
 		return c.fail(x.Name, unknownMethod(x))
 	case c.Funcs[name] != nil:
 		return c.funcCall(x)
@@ -34,13 +35,13 @@ func (c *compiler) builtinCall(x *syntax.Call, f *function, arguments []syntax.E
 	slots, culprit, err := f.slots(x, s.count)
 	if err != nil {
 		for _, arg := range arguments {
-			c.expr(arg) // what is refused inside, such as a module, is the better message
+			c.expr(arg) // what is refused inside is the better message
 		}
 		return c.fail(culprit, err)
 	}
 	codes := make([]code, len(arguments))
 	for i, arg := range arguments {
-		codes[i] = c.argument(arg, s, slots[i])
+		codes[i] = c.argument(arg, f.param(slots[i], s.count), s)
 	}
 	if x.Owner != nil && s.name == "get" {
 		c.subscriptUse(x, x.Owner, x.Args[0])
@@ -63,17 +64,14 @@ func (c *compiler) builtinCall(x *syntax.Call, f *function, arguments []syntax.E
 	}
 }
 
-func (c *compiler) argument(x syntax.Expr, s *site, slot int) code {
-	if slot >= len(s.params) {
-		return c.expr(x)
-	}
-	if pattern, ok := literalText(x); ok && s.params[slot] == "regexp" {
+func (c *compiler) argument(x syntax.Expr, param string, s *site) code {
+	if pattern, ok := literalText(x); ok && param == "regexp" {
 		var err error
 		if s.regexp, err = compileRegexp(pattern); err != nil {
 			return c.fail(x, err)
 		}
 	}
-	if s.params[slot] == "iterable" {
+	if param == "iterable" {
 		return c.items(x)
 	}
 	return c.expr(x)

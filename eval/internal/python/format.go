@@ -121,7 +121,7 @@ type formatter struct {
 }
 
 // expand appends format with its fields filled in. level counts the fields around it.
-func (f *formatter) expand(dst []byte, format string, level int) (_ []byte, err error) {
+func (f *formatter) expand(dst []byte, format string, level int) ([]byte, error) {
 	for {
 		i := strings.IndexAny(format, "{}")
 		if i < 0 {
@@ -139,7 +139,15 @@ func (f *formatter) expand(dst []byte, format string, level int) (_ []byte, err 
 		if level > 1 {
 			return dst, valueError("the fields of the format are nested too deeply")
 		}
-		if dst, err = f.fill(dst, format[1:end], level); err != nil {
+		v, conversion, spec, err := f.field(format[1:end])
+		if start := len(dst); err == nil && strings.Contains(spec, "{") {
+			dst, err = f.expand(dst, spec, level+1)
+			dst, spec = dst[:start], f.env.Keep(append(f.env.Scratch(), dst[start:]...))
+		}
+		if err == nil {
+			dst, err = appendField(dst, v, conversion, spec, f.env)
+		}
+		if err != nil {
 			return dst, err
 		}
 		format = format[end+1:]
@@ -167,32 +175,21 @@ func cutBefore(s, delimiters string) (before, rest string) {
 	return s, ""
 }
 
-// fill appends one field, given without its braces.
-func (f *formatter) fill(dst []byte, field string, level int) ([]byte, error) {
-	name, rest := cutBefore(field, ".[!:")
-	v, err := f.argument(name)
+// field reads what stands between the braces of a field.
+func (f *formatter) field(text string) (v value, conversion byte, spec string, err error) {
+	name, rest := cutBefore(text, ".[!:")
+	v, err = f.argument(name)
 	for err == nil && rest != "" && (rest[0] == '.' || rest[0] == '[') {
 		v, rest, err = f.step(v, rest)
 	}
-	if err != nil {
-		return dst, err
-	}
-	var conversion byte
 	if len(rest) > 1 && rest[0] == '!' && strings.IndexByte("rsa", rest[1]) >= 0 {
 		conversion, rest = rest[1], rest[2:]
 	}
 	spec, ok := strings.CutPrefix(rest, ":")
-	if !ok && rest != "" {
-		return dst, valueError("{%s} is not a field of a format", abridged(field))
+	if err == nil && !ok && rest != "" {
+		err = valueError("{%s} is not a field of a format", abridged(text))
 	}
-	if strings.Contains(spec, "{") {
-		start := len(dst)
-		if dst, err = f.expand(dst, spec, level+1); err != nil {
-			return dst, err
-		}
-		dst, spec = dst[:start], f.env.Keep(append(f.env.Scratch(), dst[start:]...))
-	}
-	return appendField(dst, v, conversion, spec, f.env)
+	return v, conversion, spec, err
 }
 
 func (f *formatter) argument(name string) (value, error) {

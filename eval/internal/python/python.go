@@ -7,6 +7,7 @@ package python
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/talstream/talstream/eval/internal/python/syntax"
 	"github.com/talstream/talstream/scope"
@@ -40,6 +41,7 @@ type Expr struct {
 
 // Compile compiles source, which starts at offset in its statement. cfg may be nil.
 func Compile(source string, offset int, cfg *Config) (*Expr, error) {
+	source = strings.Clone(source) // names and messages outlive the caller's buffer
 	tree, err := syntax.Parse(source)
 	if f, ok := err.(*scope.Fault); ok {
 		f.Offset += offset

@@ -72,9 +72,6 @@ func unknownMethod(x *syntax.Call) *scope.Fault {
 	if root := rootName(x.Owner); slices.Contains(modules, root) {
 		return syntax.Unsupported(name + "() of the module " + root).WithHint(modulesHint)
 	}
-	if call, ok := x.Owner.(*syntax.Call); ok && call.Name.Text == "__import__" {
-		return syntax.Unsupported("__import__()")
-	}
 	f := syntax.Unsupported("the method " + name + "()")
 	if slices.Contains(mutatingMethods, name) {
 		return f.WithHint("values cannot be changed; build a new one with +, sorted() or a comprehension")

@@ -16,15 +16,14 @@ func Str(v scope.Value, env *scope.Env) (string, error) {
 }
 
 func repr(v value, env *scope.Env) (string, error) {
-	var draft [draftSize]byte
-	b, err := appendRepr(draft[:0], v, env)
-	if err != nil {
-		return "", err
+	if isScalar(v) {
+		return env.Keep(appendScalar(env.Scratch(), v)), nil
 	}
-	if v, err = copied(b, env); err != nil {
-		return "", err
+	b, err := appendRepr(nil, v, env)
+	if err == nil && len(b) > env.Limit {
+		return "", env.TooBig()
 	}
-	return v.Str(), nil
+	return string(b), err
 }
 
 // converted returns str(v), repr(v) or ascii(v), as the letter s, r or a asks.
@@ -39,24 +38,29 @@ func converted(v value, letter byte, env *scope.Env) (string, error) {
 	return env.Keep(chars.AppendASCII(env.Scratch(), s)), nil
 }
 
+func isScalar(v value) bool { return isNone(v) || isNumber(v) }
+
+func appendScalar(dst []byte, v value) []byte {
+	switch n, err := parsed(v); {
+	case err != nil:
+		return append(dst, v.Str()...) // an integer too long to parse
+	case n.Kind() == scope.Int:
+		return strconv.AppendInt(dst, n.Int(), 10)
+	case n.Kind() == scope.Float:
+		return scope.AppendFloat(dst, n.Float())
+	case isNone(n):
+		return append(dst, "None"...)
+	case n.Int() != 0:
+		return append(dst, "True"...)
+	}
+	return append(dst, "False"...)
+}
+
 func appendRepr(dst []byte, v value, env *scope.Env) ([]byte, error) {
+	if isScalar(v) {
+		return appendScalar(dst, v), nil
+	}
 	switch v.Kind() {
-	case scope.Missing, scope.Null:
-		return append(dst, "None"...), nil
-	case scope.Bool:
-		if v.Int() != 0 {
-			return append(dst, "True"...), nil
-		}
-		return append(dst, "False"...), nil
-	case scope.Int:
-		return strconv.AppendInt(dst, v.Int(), 10), nil
-	case scope.Float:
-		return scope.AppendFloat(dst, v.Float()), nil
-	case scope.Number:
-		if n, err := parsed(v); err == nil {
-			return appendRepr(dst, n, env)
-		}
-		return append(dst, v.Str()...), nil // an integer too long to parse
 	case scope.String, scope.Node:
 		text, err := v.Text(env)
 		return chars.AppendRepr(dst, text), err

@@ -82,10 +82,14 @@ func exp(x wide) float64 {
 	for i := terms; i > 0; i-- {
 		sum = sum.times(r).over(wide{hi: float64(i)}).plus(wide{hi: 1})
 	}
+	// An exact power can lie halfway between two floats, where the sum's own error must not decide.
+	if gap := (sum.hi + 2*sum.lo) - sum.hi; math.Abs(gap-2*sum.lo) < math.Abs(gap)*0x1p-40 {
+		sum = exactSum(sum.hi, gap/2)
+	}
 	// A subnormal result is rounded a second time, so what that loses is put back.
 	result := math.Ldexp(sum.hi, int(k))
-	lost := sum.hi - math.Ldexp(result, -int(k)) + sum.lo
 	if k < -1021 {
+		lost := sum.hi - math.Ldexp(result, -int(k)) + sum.lo
 		result += math.Ldexp(lost, int(k))
 	}
 	return result
