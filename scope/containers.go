@@ -62,6 +62,26 @@ func (l *list) Own(int64) (Container, int64) {
 type Members struct {
 	entries []entry
 	index   map[string]int // nil while a search is quicker
+
+	kept    int // the number of entries at Checkpoint
+	changes map[int]Value
+}
+
+// Checkpoint notes the members as they are, for Revert.
+func (m *Members) Checkpoint() {
+	m.kept = len(m.entries)
+	clear(m.changes)
+}
+
+// Revert undoes every Set since Checkpoint.
+func (m *Members) Revert() {
+	for i, old := range m.changes {
+		m.entries[i].value = old
+	}
+	for _, e := range m.entries[m.kept:] {
+		delete(m.index, e.key.Str())
+	}
+	m.entries = m.entries[:m.kept]
 }
 
 const searchLimit = 8
@@ -81,6 +101,12 @@ func (m *Members) find(name string) int {
 // Set adds or replaces a member. It copies a new name, and keeps v as it is.
 func (m *Members) Set(name string, v Value) {
 	if i := m.find(name); i >= 0 {
+		if _, changed := m.changes[i]; i < m.kept && !changed {
+			if m.changes == nil {
+				m.changes = map[int]Value{}
+			}
+			m.changes[i] = m.entries[i].value
+		}
 		m.entries[i].value = v
 		return
 	}
@@ -164,18 +190,3 @@ func (e *entry) Next(_, cursor int64, _ *Env) (Value, int64, error) {
 }
 
 func (e *entry) Own(int64) (Container, int64) { return &entry{e.key.Own(), e.value.Own()}, 0 }
-
-// Lookup adapts a function to a Container that has members but does not list them.
-type Lookup func(key Key, env *Env) (Value, error)
-
-// Get calls the function.
-func (f *Lookup) Get(_ int64, key Key, env *Env) (Value, error) { return (*f)(key, env) }
-
-// Len returns 0.
-func (f *Lookup) Len(int64) (int, error) { return 0, nil }
-
-// Next returns no item.
-func (f *Lookup) Next(_, _ int64, _ *Env) (Value, int64, error) { return Value{}, 0, nil }
-
-// Own returns f.
-func (f *Lookup) Own(at int64) (Container, int64) { return f, at }

@@ -74,8 +74,8 @@ func (e *Env) Set(slot int, v Value) { e.locals[slot].value = v }
 // Pop drops the locals bound since mark.
 func (e *Env) Pop(mark int) { e.locals = e.locals[:mark] }
 
-// SetGlobal binds a global.
-func (e *Env) SetGlobal(name Key, v Value) { e.globals.Set(name.Text, v.Own()) }
+// Globals returns the global variables. Their values must be Owned.
+func (e *Env) Globals() *Members { return &e.globals }
 
 // Local returns the innermost local of that name, or the zero Value.
 func (e *Env) Local(name Key) Value {
@@ -87,16 +87,13 @@ func (e *Env) Local(name Key) Value {
 	return Value{}
 }
 
-// Global returns a global, or the zero Value.
-func (e *Env) Global(name Key) Value { return e.globals.Lookup(name.Text) }
-
 // Lookup finds a first name. It returns the zero Value if nothing has that name.
 func (e *Env) Lookup(name Key) (Value, error) {
 	if v := e.Local(name); v.tag != 0 {
 		return v, nil
 	}
 	if len(e.globals.entries) > 0 {
-		if v := e.Global(name); v.tag != 0 {
+		if v := e.globals.Lookup(name.Text); v.tag != 0 {
 			return v, nil
 		}
 	}

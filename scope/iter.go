@@ -10,8 +10,6 @@ type Stream interface {
 	Container
 	// Any reports whether there is an item.
 	Any(at int64) (bool, error)
-	// Held returns the same items in memory, once they are known to be few.
-	Held(at int64) (Value, bool)
 	// Open starts a pass over the items.
 	Open(at int64, reversed bool) (Cursor, error)
 }
@@ -52,13 +50,7 @@ func (v Value) Iterable() bool { return v.Kind() >= String && v.Kind() <= Node }
 // Stream returns the container of v if its items have to be read in batches. Otherwise it returns
 // nil, and a value with the same items that answers to Next.
 func (v Value) Stream() (Stream, Value) {
-	s, ok := v.ref.(Stream)
-	if !ok {
-		return nil, v
-	}
-	if held, ok := s.Held(v.n); ok {
-		return nil, held
-	}
+	s, _ := v.ref.(Stream)
 	return s, v
 }
 

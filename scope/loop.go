@@ -1,5 +1,7 @@
 package scope
 
+import "slices"
+
 // Loop is the state of one tal:repeat variable.
 type Loop struct {
 	name  Key
@@ -56,6 +58,11 @@ func (e *Env) End() {
 		*l = Loop{}
 	}
 	e.loops = e.loops[:n]
+}
+
+// Running reports whether there is a loop of that name, or for "" any loop.
+func (e *Env) Running(name string) bool {
+	return slices.ContainsFunc(e.loops, func(l *Loop) bool { return l.name.Text == name || name == "" })
 }
 
 // Index returns the position of the current item, from 0.
@@ -115,7 +122,7 @@ func (l *Loop) Cursor() Cursor { return l.cursor }
 
 // Resume makes batch, which may be nil for the end, the next one, with first as its first index.
 func (l *Loop) Resume(batch Batch, first int) {
-	l.after, l.afterRead, l.afterErr, l.index = batch, true, nil, first-1
+	l.batch, l.after, l.afterRead, l.afterErr, l.index = nil, batch, true, nil, first-1
 }
 
 // Fork starts, in e, a loop like l whose batches are given to it by Resume.

@@ -1,0 +1,184 @@
+package eval
+
+import (
+	"strings"
+
+	"github.com/talstream/talstream/scope"
+)
+
+// path is a path expression, and the choices that follow it.
+type path struct {
+	steps     []step // the first is a name
+	start     start
+	plain     bool // no step is computed, and none may be grouping
+	otherwise node
+}
+
+type step struct {
+	key      scope.Key
+	computed bool // key names a variable that holds the key
+	offset   int
+}
+
+// start is where the first name is looked up.
+type start uint8
+
+const (
+	anywhere start = iota
+	inLocals
+	inGlobals
+	inVariables
+)
+
+var starts = map[string]start{"local": inLocals, "global": inGlobals, "var": inVariables}
+
+func (c *compiler) path(kind, source string, offset int, role Role) (node, error) {
+	choice, rest, more := strings.Cut(source, "|")
+	text, at := trim(choice, offset)
+	if text == "" {
+		return nil, syntaxError(at, "an expression is missing").WithHint("for empty text, write string:")
+	}
+	p := &path{start: starts[kind], plain: true}
+	var use scope.Use
+	for i, segment := range strings.Split(text, "/") {
+		name, computed := strings.CutPrefix(segment, "?")
+		if name == "" {
+			return nil, syntaxError(at, "the path has an empty step").WithHint("text needs string: before it")
+		}
+		p.steps = append(p.steps, step{scope.KeyOf(name), computed, at})
+		p.plain = p.plain && !computed && (i == 0 || !isGrouping(p.steps[i-1]))
+		at += len(segment) + 1
+		switch {
+		case computed:
+			use.Keyed = true
+			c.reads = append(c.reads, Read{scope.Use{Root: name}, Used})
+		case i == 0:
+			use.Root = name
+		case !use.Keyed:
+			use.Steps = append(use.Steps, name)
+		}
+	}
+	c.reads = append(c.reads, Read{use, role})
+	if !more {
+		return p, nil
+	}
+	var err error
+	p.otherwise, err = c.expression(rest, offset+len(choice)+1, role)
+	return p, err
+}
+
+func isGrouping(s step) bool { return !s.computed && (s.key.Text == "first" || s.key.Text == "last") }
+
+func (p *path) eval(env *scope.Env, why purpose) (scope.Value, error) {
+	v, taken, err := p.walk(env, len(p.steps))
+	switch {
+	case v.Kind() != scope.Missing || err != nil:
+		return v, err
+	case p.otherwise != nil:
+		return p.otherwise.eval(env, why)
+	}
+	return v, p.missing(env, taken, why)
+}
+
+// walk takes the first n steps. If one finds nothing, it returns the zero Value and how many succeeded.
+func (p *path) walk(env *scope.Env, n int) (v scope.Value, taken int, err error) {
+	if !p.plain || p.start != anywhere {
+		return p.walkAny(env, n)
+	}
+	v, err = env.Lookup(p.steps[0].key)
+	for ; err == nil && v.Kind() != scope.Missing; v, err = v.Get(p.steps[taken].key, env) {
+		if taken++; taken == n {
+			return v, n, nil
+		}
+	}
+	return scope.Value{}, taken, scope.At(err, p.steps[taken].offset)
+}
+
+func (p *path) walkAny(env *scope.Env, n int) (v scope.Value, taken int, err error) {
+	for i, s := range p.steps[:n] {
+		key, err := s.resolve(env)
+		switch loop := v.Loop(); {
+		case err != nil:
+		case i == 0:
+			v, err = p.start.lookup(key, env)
+		case loop != nil && isGrouping(s) && i+1 < n:
+			v, err = p.boundary(loop, i, env)
+			return v, n, scope.At(err, s.offset)
+		default:
+			v, err = v.Get(key, env)
+		}
+		if err != nil || v.Kind() == scope.Missing {
+			return scope.Value{}, i, scope.At(err, s.offset)
+		}
+	}
+	return v, n, nil
+}
+
+func (s start) lookup(name scope.Key, env *scope.Env) (v scope.Value, _ error) {
+	if s == anywhere {
+		return env.Lookup(name)
+	}
+	if s != inGlobals {
+		v = env.Local(name)
+	}
+	if s != inLocals && v.Kind() == scope.Missing {
+		v = env.Globals().Lookup(name.Text)
+	}
+	return v, nil
+}
+
+// resolve returns the key of a step.
+func (s *step) resolve(env *scope.Env) (scope.Key, error) {
+	if !s.computed {
+		return s.key, nil
+	}
+	v, err := env.Lookup(s.key)
+	if err == nil && v.Kind() == scope.Missing {
+		err = env.Unknown(s.key.Text)
+	}
+	if err != nil {
+		return s.key, err
+	}
+	text, err := v.Text(env)
+	return scope.KeyOf(text), err
+}
+
+// boundary evaluates first/PATH or last/PATH, which begins at step i.
+func (p *path) boundary(loop *scope.Loop, i int, env *scope.Env) (scope.Value, error) {
+	keys := make([]scope.Key, 0, 8)
+	for _, s := range p.steps[i+1:] {
+		key, err := s.resolve(env)
+		if err != nil {
+			return scope.Value{}, err
+		}
+		keys = append(keys, key)
+	}
+	is, err := loop.Boundary(p.steps[i].key.Text == "last", keys, env)
+	return scope.BoolOf(is), err
+}
+
+// missing explains the step that found nothing. It returns nil if that is excused.
+func (p *path) missing(env *scope.Env, taken int, why purpose) error {
+	failed := p.steps[taken]
+	key, err := failed.resolve(env)
+	if err != nil {
+		return scope.At(err, failed.offset)
+	}
+	if taken == 0 {
+		f := env.Unknown(key.Text)
+		if strings.ContainsAny(key.Text, `=<>()'"+`) {
+			f.Hint = "this is read as a path; to compute, put python: before it"
+		}
+		return scope.At(f, failed.offset)
+	}
+	owner, _, err := p.walk(env, taken)
+	if err != nil || why != forValue && owner.Kind() == scope.Node {
+		return err
+	}
+	var written []string
+	for _, s := range p.steps[:taken] {
+		key, _ := s.resolve(env) // it has just been resolved
+		written = append(written, key.Text)
+	}
+	return scope.At(owner.NoMember(strings.Join(written, "/"), key.Text, env), failed.offset)
+}

@@ -1,0 +1,139 @@
+package eval
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/talstream/talstream/scope"
+)
+
+// constant is string: without a variable.
+type constant struct{ value scope.Value }
+
+func (c constant) eval(*scope.Env, purpose) (scope.Value, error) { return c.value, nil }
+
+// interpolation is string: with variables.
+type interpolation struct {
+	parts []part
+	tail  string
+	opts  *Options
+}
+
+type part struct {
+	before string
+	value  node
+	offset int
+}
+
+func (c *compiler) interpolation(source string, offset int) (node, error) {
+	s := &interpolation{opts: c.opts}
+	var literal []byte
+	for i := 0; i < len(source); i++ {
+		if source[i] != '$' || strings.HasPrefix(source[i:], "$$") {
+			if literal = append(literal, source[i]); source[i] == '$' {
+				i++
+			}
+			continue
+		}
+		dollar, start := i, i+1
+		end := start + barePath(source[start:])
+		if i = end - 1; strings.HasPrefix(source[start:], "{") {
+			if end = start + 1 + Index(source[start+1:], '}'); end == start {
+				return nil, syntaxError(offset+dollar, `"${" is never closed`)
+			}
+			start, i = start+1, end
+		} else if end == start {
+			return nil, syntaxError(offset+dollar, `"$" is not followed by a name`).WithHint("write a dollar sign as $$")
+		}
+		value, err := c.expression(source[start:end], offset+start, Used)
+		if err != nil {
+			return nil, err
+		}
+		s.parts, literal = append(s.parts, part{string(literal), value, offset + start}), nil
+	}
+	if s.tail = string(literal); s.parts == nil {
+		return constant{scope.StringOf(s.tail)}, nil
+	}
+	return s, nil
+}
+
+// barePath returns the length of the path that may follow a dollar without braces.
+func barePath(s string) int {
+	if first, _ := utf8.DecodeRuneInString(s); !unicode.IsLetter(first) && first != '_' {
+		return 0
+	}
+	end := 0
+	for start := 0; ; {
+		n := len(s[start:]) - len(strings.TrimLeftFunc(s[start:], isWordChar))
+		if n == 0 {
+			return end
+		}
+		if end = start + n; !strings.HasPrefix(s[end:], "/") {
+			return end
+		}
+		if start = end + 1; strings.HasPrefix(s[start:], "@") {
+			start++
+		}
+	}
+}
+
+func isWordChar(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) }
+
+// IsIdentifier reports whether s can name a variable.
+func IsIdentifier(s string) bool {
+	return s != "" && barePath(s) == len(s) && !strings.Contains(s, "/")
+}
+
+// Index returns the index of the first c in an expression that is neither inside braces nor
+// inside a quoted string of python:, or -1.
+func Index(s string, c byte) int {
+	depth, pythonAt, quote := 0, -1, byte(0)
+	for i := 0; i < len(s); i++ {
+		switch b := s[i]; {
+		case quote != 0:
+			if b == '\\' {
+				i++
+			} else if b == quote {
+				quote = 0
+			}
+		case b == c && depth == 0:
+			return i
+		case b == '{':
+			depth++
+		case b == '}' && depth > 0:
+			if depth--; depth < pythonAt {
+				pythonAt = -1
+			}
+		case pythonAt >= 0 && (b == '"' || b == '\''):
+			quote = b
+		case pythonAt < 0 && strings.HasPrefix(s[i:], "python:"):
+			pythonAt = depth
+		}
+	}
+	return -1
+}
+
+func (s *interpolation) eval(env *scope.Env, _ purpose) (scope.Value, error) {
+	texts, size := make([]string, 0, 8), len(s.tail)
+	for i := range s.parts {
+		p := &s.parts[i]
+		v, err := p.value.eval(env, forValue)
+		if err != nil {
+			return v, err
+		}
+		text, err := s.opts.Text(v, env)
+		if size += len(p.before) + len(text); err == nil && size > env.Limit {
+			err = env.TooBig()
+		}
+		if err != nil {
+			return scope.Value{}, scope.At(err, p.offset)
+		}
+		texts = append(texts, text)
+	}
+	b := env.Scratch()
+	for i, text := range texts {
+		b = append(append(b, s.parts[i].before...), text...)
+	}
+	return scope.StringOf(env.Keep(append(b, s.tail...))), nil
+}

@@ -1,0 +1,306 @@
+package stream
+
+import (
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/internal/vector"
+	"github.com/talstream/talstream/stream/internal/window"
+	"github.com/talstream/talstream/stream/source"
+)
+
+// A document under rules is read in two ways, which give the same result. Children that are whole
+// in the window are indexed as a forest, and rules are tried on its nodes. An element that is not
+// is streamed: rules see its start tag, and it is held only if one of them reads its content.
+
+// editor is the part of a renderer that applies rules.
+type editor struct {
+	scanner  *markup.Scanner
+	path     []openElement // the streamed elements that are open
+	subject  *subject      // the innermost element that rules are running on
+	subjects []*subject    // spare
+	matches  []*tal.Rule   // a stack of the rules of each subject
+	forest   source.Tree
+	seen     []string // some of the document's names, for hints
+	sampled  int
+}
+
+type openElement struct {
+	tag        string
+	namespaces *markup.Namespaces // inside it
+}
+
+// edit applies the rules to a document.
+func (r *renderer) edit(in window.Input) error {
+	cfg := r.Markup
+	cfg.Metered = true
+	r.scanner = markup.NewScanner(in, cfg)
+	_, err := r.editStream(0)
+	if err == nil {
+		r.warnings = append(r.warnings, r.rules.unmatched(r.seen)...)
+	}
+	return err
+}
+
+func (e *editor) namespaces() *markup.Namespaces {
+	if len(e.path) == 0 {
+		return nil
+	}
+	return e.path[len(e.path)-1].namespaces
+}
+
+// text copies markup that may follow something that the rules wrote or dropped.
+func (r *renderer) text(text []byte) {
+	if len(text) > 0 && (text[0] == '>' || text[0] == ']') {
+		text = text[r.out.Seam(vector.String(text)):]
+	}
+	r.out.Buf = append(r.out.Buf, text...)
+}
+
+// editStream edits the content of the element open at depth, or the whole document for 0, and
+// returns the end tag.
+func (r *renderer) editStream(depth int) (end []byte, err error) {
+	s := r.scanner
+	for seam := true; ; {
+		if took, err := r.editForests(); err != nil {
+			return nil, err
+		} else if took {
+			seam = true
+		}
+		s.Watch(markup.Everything)
+		s.Tolerant, s.Soft = r.opts.Reject != nil, nil
+		t, err := s.Next(depth)
+		if s.Soft != nil && (err != nil || t.Kind != markup.Start || s.SoftOffset < s.Offset+int64(s.Pos-len(t.Tag))) {
+			err = s.Soft
+		}
+		if err != nil {
+			return nil, err
+		}
+		if seam && len(t.Text) > 0 {
+			r.text(t.Text)
+			seam = false
+		} else {
+			r.out.Buf = append(r.out.Buf, t.Text...)
+		}
+		switch t.Kind {
+		case markup.Start:
+			err, seam = r.editStreamed(t), true
+		case markup.End, markup.Done:
+			return t.Tag, nil
+		}
+		if err == nil {
+			err = r.tick()
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+}
+
+// takeForest reads the children that are whole in the window, and reports whether there are any.
+func (r *renderer) takeForest(s *markup.Scanner) bool {
+	r.forest.Reset()
+	r.forest.File, r.forest.Namespaces = r.opts.Name, r.namespaces()
+	s.Forest(&r.forest.Tree)
+	return len(r.forest.Nodes) > 0
+}
+
+func (r *renderer) editForest() error {
+	t := &r.forest
+	return r.editNodes(t, 0, len(t.Nodes), 0, len(t.Text))
+}
+
+// editForests goes on as long as there are whole children.
+func (r *renderer) editForests() (took bool, _ error) {
+	for count := 0; r.takeForest(r.scanner); count++ {
+		took = true
+		r.sample(&r.forest)
+		if err := r.editForest(); err != nil {
+			return true, err
+		}
+		if count > 0 && r.opts.Jobs > 1 && !r.rules.ordered {
+			return true, r.share(func(w *renderer) task {
+				return task{func() (bool, error) { return w.takeForest(r.scanner), nil }, w.editForest}
+			})
+		}
+		if err := r.tick(); err != nil {
+			return true, err
+		}
+	}
+	return took, nil
+}
+
+// sample notes the names near the start of the document.
+func (e *editor) sample(t *source.Tree) {
+	const elements, names = 1000, 100
+	for node := 0; node < len(t.Nodes) && e.sampled < elements && len(e.seen) < names; node++ {
+		if e.sampled++; !slices.Contains(e.seen, t.Name(node)) {
+			e.seen = append(e.seen, strings.Clone(t.Name(node)))
+		}
+	}
+}
+
+// editNodes edits a stretch of a tree's text, and the nodes that are in it.
+func (r *renderer) editNodes(t *source.Tree, node, after, from, to int) error {
+	for ; node < after; node++ {
+		n := &t.Nodes[node]
+		if !r.rules.mayMatch(t, n) {
+			continue
+		}
+		s := r.match(t, node)
+		if s == nil {
+			continue
+		}
+		var before []byte
+		before, s.lead = markup.SplitLead(t.Text[from:n.Start])
+		r.text(before)
+		err := r.editSubject(s, nil)
+		if r.release(s); err == nil {
+			err = r.out.Spill()
+		}
+		if err != nil {
+			return err
+		}
+		from, node = int(n.End), int(n.After)-1
+	}
+	r.text(t.Text[from:to])
+	return nil
+}
+
+func (set *ruleSet) mayMatch(t *source.Tree, n *markup.Node) bool {
+	for i := range set.names {
+		if t.Named(n, set.names[i].Text, set.names[i].Word) {
+			return true
+		}
+	}
+	return set.anyName
+}
+
+// ancestry yields the start tags of a node and of the elements around it, innermost first.
+func (e *editor) ancestry(t *source.Tree, node int) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for ; node >= 0; node = int(t.Nodes[node].Parent) {
+			if !yield(t.Tag(node)) {
+				return
+			}
+		}
+		for _, open := range slices.Backward(e.path) {
+			if !yield(open.tag) {
+				return
+			}
+		}
+	}
+}
+
+func (e *editor) fits(c *tal.Choice, t *source.Tree, node int) bool {
+	step, outside := len(c.Steps)-1, len(e.path)
+	for ; step >= 0 && node >= 0; step, node = step-1, int(t.Nodes[node].Parent) {
+		if s := &c.Steps[step]; s.Name.Text != "" && !t.Named(&t.Nodes[node], s.Name.Text, s.Name.Word) || !s.Accepts(t.Tag(node), t.DTD) {
+			return false
+		}
+	}
+	for ; step >= 0 && outside > 0; step, outside = step-1, outside-1 {
+		s, tag := &c.Steps[step], e.path[outside-1].tag
+		if s.Name.Text != "" && s.Name.Text != markup.TagName(tag) || !s.Accepts(tag, t.DTD) {
+			return false
+		}
+	}
+	return step < 0 && (!c.Rooted || node < 0 && outside == 0)
+}
+
+// match returns a node as a subject, or nil if no rule matches it. The caller releases it.
+func (r *renderer) match(t *source.Tree, node int) *subject {
+	first := len(r.matches)
+	for i, rule := range r.rules.all {
+		for c := range rule.Choices {
+			if r.fits(&rule.Choices[c], t, node) {
+				if r.matches = append(r.matches, rule); !r.rules.matched[i].Load() {
+					r.rules.matched[i].Store(true)
+				}
+				break
+			}
+		}
+	}
+	if len(r.matches) == first {
+		return nil
+	}
+	if len(r.subjects) == 0 {
+		r.subjects = append(r.subjects, new(subject))
+	}
+	s := r.subjects[len(r.subjects)-1]
+	r.subjects = r.subjects[:len(r.subjects)-1]
+	s.tree, s.node, s.rules, s.depth = t, node, r.matches[first:], 0
+	switch {
+	case r.record.active:
+		s.isRecord = false
+	case r.rules.record != nil:
+		s.isRecord = s.rules[len(s.rules)-1] == r.rules.record
+	default:
+		s.isRecord = len(r.path) > 0 || t.Nodes[node].Parent >= 0 || r.opts.Fragment
+	}
+	return s
+}
+
+func (r *renderer) release(s *subject) {
+	r.matches, r.subjects = r.matches[:len(r.matches)-len(s.rules)], append(r.subjects, s)
+}
+
+// editStreamed edits an element of which only the start tag has been read.
+func (r *renderer) editStreamed(t *markup.Token) (err error) {
+	scanner, depth := r.scanner, r.scanner.Depth()
+	tree := &source.Tree{File: r.opts.Name, Namespaces: r.namespaces()}
+	tree.SetTag(t.Tag, scanner.OpenAt(depth), scanner.DTD)
+	r.sample(tree)
+	s := r.match(tree, 0)
+	if s != nil {
+		defer r.release(s)
+	}
+	rejectable := s != nil && s.isRecord && r.opts.Reject != nil
+	if scanner.Tolerant = rejectable; scanner.Soft != nil && !rejectable {
+		return scanner.Soft
+	}
+	if s == nil {
+		r.out.Buf = append(append(r.out.Buf, t.Lead...), t.Tag...)
+		end, err := r.editInside(tree, depth)
+		r.out.Buf = append(r.out.Buf, end...)
+		return err
+	}
+
+	s.lead = slices.Clone(t.Lead)
+	if !rejectable && !s.readsContent() {
+		s.depth, s.consumed = depth, false
+		err = r.editSubject(s, nil)
+		if _, catchable := err.(*failure); err == nil || catchable && r.out.Held() {
+			if _, err := r.skipSubject(s); err != nil {
+				return err
+			}
+		}
+		return err
+	}
+	at := tree.At
+	tree.Reset()
+	switch held, err := scanner.Hold(&tree.Tree, r.limits.Record); {
+	case err != nil && scanner.Soft != nil:
+		return scanner.Soft
+	case err != nil:
+		return err
+	case !held:
+		return r.limits.TooBig(r.opts.Name, at, heldByRule)
+	case scanner.Soft != nil:
+		return r.editSubject(s, scanner.Soft)
+	}
+	return r.editSubject(s, nil)
+}
+
+const heldByRule = "this element, which a rule needs whole,"
+
+// editInside edits the content of a streamed element, and returns its end tag.
+func (r *renderer) editInside(tag *source.Tree, depth int) (end []byte, err error) {
+	r.path = append(r.path, openElement{tag.Tag(0), tag.Namespaces.Within(tag.Tag(0), tag.DTD)})
+	end, err = r.editStream(depth)
+	r.path = r.path[:len(r.path)-1]
+	return end, err
+}

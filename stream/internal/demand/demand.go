@@ -1,0 +1,105 @@
+// Package demand describes which parts of a source a template may read, and how often. It lets
+// a reader forget the rest of a pipe, and index only the keys that matter.
+package demand
+
+import "github.com/talstream/talstream/scope"
+
+// Node is the demand on one path. A nil *Node means that nothing is known, so anything may be read.
+type Node struct {
+	keys  map[string]*Node
+	item  *Node
+	loops int // passes over it; 2 stands for any more than 1
+
+	whole      bool // any part of it may be read, at any time
+	keyed      bool // it is asked for keys that are computed
+	loopsBelow bool
+}
+
+// Key returns the demand on a member, adding it if it is new.
+func (n *Node) Key(name string) *Node {
+	if n.keys[name] == nil {
+		if n.keys == nil {
+			n.keys = map[string]*Node{}
+		}
+		n.keys[name] = new(Node)
+	}
+	return n.keys[name]
+}
+
+// Loop notes one pass over n, or several, and returns the demand on its items.
+func (n *Node) Loop(several bool) *Node {
+	if n.loops++; several {
+		n.loops++
+	}
+	if n.item == nil {
+		n.item = new(Node)
+	}
+	return n.item
+}
+
+// MarkWhole notes that any part of n may be read.
+func (n *Node) MarkWhole() { n.whole = true }
+
+// MarkKeyed notes that n is asked for keys that are computed.
+func (n *Node) MarkKeyed() { n.whole, n.keyed = true, true }
+
+// Seal draws the consequences of all that was noted. It comes before any of the queries below.
+func (n *Node) Seal() {
+	for name := range n.keys {
+		// Two routes lead to the same bytes, so neither may forget them.
+		n.whole = n.whole || n.loops > 0 || scope.KeyOf(name).Index >= 0 || name == "*" && len(n.keys) > 1
+	}
+	below := func(child *Node, whole bool) {
+		child.whole = child.whole || whole
+		child.Seal()
+		n.loopsBelow = n.loopsBelow || child.loops > 0 || child.loopsBelow
+	}
+	for _, child := range n.keys {
+		below(child, n.whole)
+	}
+	if n.item != nil {
+		below(n.item, !n.Once())
+	}
+}
+
+// Member returns the demand on a member, and whether the template names it.
+func (n *Node) Member(name string) (member *Node, named bool) {
+	if n == nil {
+		return nil, false
+	}
+	member = n.keys[name]
+	return member, member != nil
+}
+
+// Item returns the demand on the items of a loop over n.
+func (n *Node) Item() *Node {
+	if n == nil {
+		return nil
+	}
+	return n.item
+}
+
+// Whole reports whether any part of n may be read.
+func (n *Node) Whole() bool { return n == nil || n.whole }
+
+// Keyed reports whether n is known to be asked for computed keys.
+func (n *Node) Keyed() bool { return n != nil && n.keyed }
+
+// Looped reports whether n is known to be looped over.
+func (n *Node) Looped() bool { return n != nil && n.loops > 0 }
+
+// Once reports whether one pass of one loop is all that reads n.
+func (n *Node) Once() bool { return n != nil && n.loops == 1 && !n.whole }
+
+// Flat reports whether it is known that nothing at or below n is looped over.
+func (n *Node) Flat() bool { return n != nil && n.loops == 0 && !n.loopsBelow }
+
+// OneLoop reports whether all that is read at or below n is read by one pass of one loop.
+func (n *Node) OneLoop() bool {
+	if !n.Whole() && len(n.keys) == 1 {
+		for _, member := range n.keys {
+			return member.OneLoop()
+		}
+	}
+	return n.Once()
+}

@@ -1,0 +1,131 @@
+package markup
+
+import (
+	"unicode/utf8"
+
+	"github.com/talstream/talstream/stream/internal/vector"
+)
+
+// IsSpace reports whether c is blank space in XML.
+func IsSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\t' || c == '\r' }
+
+func skipSpace(b []byte, i int) int {
+	for i < len(b) && IsSpace(b[i]) {
+		i++
+	}
+	return i
+}
+
+func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }
+
+// isPlainName reports whether c is an ASCII name character other than the colon.
+func isPlainName(c byte) bool {
+	return isLetter(c) || '0' <= c && c <= '9' || c == '_' || c == '-' || c == '.'
+}
+
+func isChar(r rune) bool {
+	return r >= ' ' && r < 0xD800 || r == '\n' || r == '\t' || r == '\r' ||
+		r >= 0xE000 && r <= 0xFFFD || r >= 0x10000 && r <= utf8.MaxRune
+}
+
+func isNameStart(r rune) bool {
+	switch {
+	case r < utf8.RuneSelf:
+		return isLetter(byte(r)) || r == '_' || r == ':'
+	case r < 0x2000:
+		return r >= 0xC0 && r != 0xD7 && r != 0xF7 && (r < 0x300 || r >= 0x370) && r != 0x37E
+	}
+	return r == 0x200C || r == 0x200D || r >= 0x2070 && r <= 0x218F || r >= 0x2C00 && r <= 0x2FEF ||
+		r >= 0x3001 && r <= 0xD7FF || r >= 0xF900 && r <= 0xFDCF || r >= 0xFDF0 && r <= 0xFFFD ||
+		r >= 0x10000 && r <= 0xEFFFF
+}
+
+func isNameChar(r rune) bool {
+	return isNameStart(r) || r >= '0' && r <= '9' || r == '-' || r == '.' || r == 0xB7 ||
+		r >= 0x300 && r <= 0x36F || r == 0x203F || r == 0x2040
+}
+
+// nameEnd returns the end of the name at b[i], which is i if there is none.
+func nameEnd(b []byte, i int) int {
+	if r, size := utf8.DecodeRune(b[i:]); size == 0 || !isNameStart(r) {
+		return i
+	}
+	return nmtokenEnd(b, i)
+}
+
+func nmtokenEnd(b []byte, i int) int {
+	for i < len(b) {
+		if isPlainName(b[i]) {
+			i++
+		} else if r, size := utf8.DecodeRune(b[i:]); isNameChar(r) {
+			i += size
+		} else {
+			break
+		}
+	}
+	return i
+}
+
+// IsName reports whether s can name an element or an attribute.
+func IsName(s string) bool {
+	return s != "" && utf8.ValidString(s) && nameEnd(vector.Slice(s), 0) == len(s)
+}
+
+// reference is what follows an ampersand.
+type reference struct {
+	end  int    // just past the semicolon; if the reference is malformed, where it went wrong
+	ok   bool   // the syntax is right
+	name []byte // of an entity other than the predefined five
+	char rune   // otherwise; XML may forbid it
+}
+
+// readReference reads the reference that starts at b[i].
+func readReference(b []byte, i int) (ref reference) {
+	i++
+	start := i
+	if i < len(b) && b[i] == '#' {
+		base := rune(10)
+		if i++; i < len(b) && b[i] == 'x' {
+			base, i = 16, i+1
+		}
+		for start = i; i < len(b) && digit(b[i]) < base; i++ {
+			ref.char = min(ref.char*base+digit(b[i]), utf8.MaxRune+1)
+		}
+	} else {
+		i = nameEnd(b, i)
+		if ref.char = predefined(b[start:i]); ref.char == 0 {
+			ref.name = b[start:i]
+		}
+	}
+	if ref.ok = i > start && i < len(b) && b[i] == ';'; ref.ok {
+		i++
+	}
+	ref.end = i
+	return ref
+}
+
+func digit(c byte) rune {
+	switch {
+	case c >= '0' && c <= '9':
+		return rune(c - '0')
+	case isLetter(c):
+		return rune(c|0x20-'a') + 10
+	}
+	return 99
+}
+
+func predefined(name []byte) rune {
+	switch string(name) {
+	case "amp":
+		return '&'
+	case "lt":
+		return '<'
+	case "gt":
+		return '>'
+	case "quot":
+		return '"'
+	case "apos":
+		return '\''
+	}
+	return 0
+}

@@ -1,0 +1,444 @@
+package markup
+
+import (
+	"bytes"
+	"cmp"
+	"strings"
+	"unicode/utf8"
+)
+
+// incomplete is the problem of a DOCTYPE whose end has not been read yet.
+var incomplete = new(problem)
+
+// doctypeParser reads a DOCTYPE by recursive descent. After the first problem every method does
+// nothing, so callers check only where they loop.
+type doctypeParser struct {
+	b   []byte
+	i   int
+	err *problem
+
+	dtd        *DTD
+	standalone bool
+	parameters map[string]*entityDef
+	declared   []*entityDef
+	defaults   []pendingDefault
+	ignoring   bool // declarations come after a parameter entity that was not read
+	nesting    int  // of parameter entities
+	reference  int  // offset of the outermost one being read
+	expanded   int64
+}
+
+// pendingDefault is a reference in an attribute's default, checked when all entities are known.
+type pendingDefault struct {
+	offset   int
+	name     []byte
+	declared bool // before the default
+}
+
+// parseDoctype reads the DOCTYPE at b[start] and returns its end.
+func parseDoctype(b []byte, start int, standalone bool, cfg Config) (*DTD, int, *problem) {
+	p := doctypeParser{b: b, i: start + len("<!DOCTYPE"), standalone: standalone, parameters: map[string]*entityDef{}}
+	p.dtd = &DTD{entities: map[string]*entityDef{}, attributes: map[string]*attributeList{}, config: cfg}
+	p.needSpace()
+	p.name()
+	if p.space() && p.peek() != '[' && p.peek() != '>' {
+		p.externalID(false)
+		p.dtd.lenient = !standalone
+		p.space()
+	}
+	if p.accept("[") {
+		p.subset()
+		p.expect("]")
+		p.space()
+	}
+	if p.expect(">"); p.err == nil {
+		p.finish()
+	}
+	return p.dtd, p.i, p.err
+}
+
+func (p *doctypeParser) finish() {
+	for _, e := range p.declared {
+		if e.state == unmeasured {
+			p.dtd.measure(e)
+		}
+	}
+	for _, d := range p.defaults {
+		e, err := p.dtd.use(d.name, true)
+		if e != nil && p.dtd.config.Metered {
+			p.expanded = saturate(p.expanded + e.size)
+		}
+		switch {
+		case !d.declared && !p.dtd.lenient:
+			err = problemf("entity &%s; is not declared before this default", d.name)
+		case !withinBudget(p.expanded, int64(p.i)):
+			err = problemf(expansionMessage)
+		}
+		if err != nil {
+			p.err = &problem{d.offset, err.message, err.hint}
+			return
+		}
+	}
+}
+
+func (p *doctypeParser) offset() int {
+	if p.nesting > 0 {
+		return p.reference
+	}
+	return p.i
+}
+
+func (p *doctypeParser) fail(format string, args ...any) {
+	if p.err != nil {
+		return
+	}
+	if p.err = incomplete; p.i < len(p.b) || p.nesting > 0 {
+		p.err = problemf("in the DOCTYPE: "+format, args...)
+		p.err.offset = p.offset()
+	}
+}
+
+func (p *doctypeParser) want(what string) {
+	if p.i < len(p.b) {
+		p.fail("expected %s, found %s", what, found(p.b, p.i))
+	}
+	p.fail("expected %s before the end of the parameter entity", what)
+}
+
+func (p *doctypeParser) peek() byte {
+	if p.err != nil || p.i == len(p.b) {
+		return 0
+	}
+	return p.b[p.i]
+}
+
+func (p *doctypeParser) accept(s string) bool {
+	rest := p.b[p.i:]
+	if n := min(len(rest), len(s)); p.err != nil || string(rest[:n]) != s[:n] {
+		return false
+	}
+	if len(rest) < len(s) {
+		if p.nesting == 0 {
+			p.err = incomplete
+		}
+		return false
+	}
+	p.i += len(s)
+	return true
+}
+
+func (p *doctypeParser) expect(s string) {
+	if !p.accept(s) {
+		p.want(`"` + s + `"`)
+	}
+}
+
+func (p *doctypeParser) space() bool {
+	start := p.i
+	p.i = skipSpace(p.b, p.i)
+	return p.i > start
+}
+
+func (p *doctypeParser) needSpace() {
+	if !p.space() {
+		p.want("blank space")
+	}
+}
+
+func (p *doctypeParser) name() string { return p.word(nameEnd(p.b, p.i)) }
+
+func (p *doctypeParser) word(end int) string {
+	start := p.i
+	if p.i = end; end == start || end == len(p.b) {
+		p.want("a name")
+	}
+	return string(p.b[start:end])
+}
+
+// literal reads a quoted string and returns where its content starts and ends.
+func (p *doctypeParser) literal() (start, end int) {
+	quote := p.peek()
+	if quote != '"' && quote != '\'' {
+		p.want("a quoted string")
+		return p.i, p.i
+	}
+	start = p.i + 1
+	n := bytes.IndexByte(p.b[start:], quote)
+	if n < 0 {
+		p.i = len(p.b)
+		p.want("a closing quote")
+		return p.i, p.i
+	}
+	p.i = start + n + 1
+	return start, start + n
+}
+
+func (p *doctypeParser) externalID(notation bool) {
+	if p.accept("PUBLIC") {
+		p.needSpace()
+		for i, end := p.literal(); i < end; i++ {
+			if c := p.b[i]; !isPlainName(c) && strings.IndexByte(" \r\n'()+,/:=?;!*#@$%", c) < 0 {
+				p.i = i
+				p.fail("%s is not allowed in a public identifier", found(p.b, i))
+				return
+			}
+		}
+		if next := skipSpace(p.b, p.i); notation && (next == len(p.b) || p.b[next] == '>') {
+			return
+		}
+	} else if !p.accept("SYSTEM") {
+		p.want("SYSTEM or PUBLIC")
+	}
+	p.needSpace()
+	p.literal()
+}
+
+// subset reads declarations up to a bracket or the end of the text.
+func (p *doctypeParser) subset() {
+	for p.space(); p.peek() != 0 && (p.peek() != ']' || p.nesting > 0); p.space() {
+		switch {
+		case p.peek() == '%':
+			p.parameterReference()
+		case p.accept("<!--"):
+			p.skipPast("--")
+			p.expect(">")
+		case p.accept("<?"):
+			if strings.EqualFold(p.name(), "xml") {
+				p.fail("an XML declaration may come only at the very start")
+			}
+			if !p.accept("?>") {
+				p.needSpace()
+				p.skipPast("?>")
+			}
+		default:
+			p.declaration()
+		}
+	}
+}
+
+func (p *doctypeParser) skipPast(s string) {
+	if n := bytes.Index(p.b[p.i:], []byte(s)); n >= 0 {
+		p.i += n
+	} else {
+		p.i = len(p.b)
+	}
+	p.expect(s)
+}
+
+func (p *doctypeParser) parameterReference() {
+	if p.nesting == 0 {
+		p.reference = p.i
+	}
+	p.i++
+	name := p.name()
+	if p.expect(";"); p.err != nil {
+		return
+	}
+	e := p.parameters[name]
+	p.dtd.lenient = !p.standalone
+	switch {
+	case e == nil && p.standalone:
+		p.fail("parameter entity %%%s; is not declared", name)
+	case e == nil || e.external:
+		p.ignoring = !p.standalone
+	case e.state == measuring || p.nesting == maxEntityDepth:
+		p.fail("parameter entity %%%s; refers to itself, or is nested too deeply", name)
+	default:
+		outer, i := p.b, p.i
+		p.b, p.i, e.state = []byte(e.text), 0, measuring
+		p.nesting++
+		if p.expanded += int64(len(e.text)); !withinBudget(p.expanded, int64(p.reference)) {
+			p.fail(expansionMessage)
+		}
+		p.subset()
+		p.nesting--
+		p.b, p.i, e.state = outer, i, measured
+	}
+}
+
+func (p *doctypeParser) declaration() {
+	var parse func()
+	switch {
+	case p.accept("<!ELEMENT"):
+		parse = p.elementDeclaration
+	case p.accept("<!ATTLIST"):
+		parse = p.attributeDeclarations
+	case p.accept("<!ENTITY"):
+		parse = p.entityDeclaration
+	case p.accept("<!NOTATION"):
+		parse = func() { p.name(); p.needSpace(); p.externalID(true) }
+	default:
+		p.want("a declaration")
+		return
+	}
+	p.needSpace()
+	parse()
+	p.space()
+	p.expect(">")
+}
+
+func (p *doctypeParser) elementDeclaration() {
+	p.name()
+	if p.needSpace(); p.accept("EMPTY") || p.accept("ANY") {
+		return
+	}
+	p.expect("(")
+	if p.space(); !p.accept("#PCDATA") {
+		p.group(1)
+		return
+	}
+	mixed := false
+	for p.space(); p.accept("|"); p.space() {
+		p.space()
+		p.name()
+		mixed = true
+	}
+	if p.expect(")"); !p.accept("*") && mixed {
+		p.want(`"*"`)
+	}
+}
+
+// group reads a choice or sequence from just inside its parenthesis.
+func (p *doctypeParser) group(depth int) {
+	if depth > p.dtd.config.Limits.Depth {
+		p.fail("a content model is nested deeper than --max-depth")
+	}
+	for separator := byte(0); p.err == nil; p.i++ {
+		if p.space(); p.accept("(") {
+			p.group(depth + 1)
+		} else {
+			p.name()
+			p.quantifier()
+		}
+		p.space()
+		c := p.peek()
+		if separator = cmp.Or(separator, c); c != separator || c != '|' && c != ',' {
+			break
+		}
+	}
+	p.expect(")")
+	p.quantifier()
+}
+
+func (p *doctypeParser) quantifier() {
+	if c := p.peek(); c == '?' || c == '*' || c == '+' {
+		p.i++
+	}
+}
+
+func (p *doctypeParser) attributeDeclarations() {
+	element := p.name()
+	for p.space() && p.peek() != '>' && p.err == nil {
+		a := &attributeDef{name: p.name()}
+		p.needSpace()
+		a.tokenized = p.attributeType()
+		if p.needSpace(); !p.accept("#REQUIRED") && !p.accept("#IMPLIED") {
+			if p.accept("#FIXED") {
+				p.needSpace()
+			}
+			a.hasDefault, a.literal = true, p.defaultValue()
+		}
+		list := cmp.Or(p.dtd.attributes[element], &attributeList{byName: map[string]*attributeDef{}})
+		if list.byName[a.name] == nil && !p.ignoring {
+			list.byName[a.name], list.inOrder, p.dtd.attributes[element] = a, append(list.inOrder, a), list
+		}
+	}
+}
+
+func (p *doctypeParser) attributeType() (tokenized bool) {
+	end := nmtokenEnd
+	if p.peek() != '(' {
+		switch start, kind := p.i, p.name(); kind {
+		case "CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS":
+			return kind != "CDATA"
+		case "NOTATION":
+			p.needSpace()
+			end = nameEnd
+		default:
+			p.i = start
+			p.fail("%s is not a type of attribute", kind)
+		}
+	}
+	p.expect("(")
+	for more := true; more; more = p.accept("|") {
+		p.space()
+		p.word(end(p.b, p.i))
+		p.space()
+	}
+	p.expect(")")
+	return true
+}
+
+func (p *doctypeParser) defaultValue() string {
+	start, end := p.literal()
+	after := p.i
+	for p.i = start; p.i < end && p.err == nil; p.i++ {
+		switch p.b[p.i] {
+		case '<':
+			p.fail(`"<" is not allowed in the default of an attribute`)
+		case '&':
+			if ref := p.literalReference(end); ref.name != nil && !p.ignoring {
+				p.defaults = append(p.defaults, pendingDefault{p.offset(), ref.name, p.dtd.entity(ref.name) != nil})
+			}
+		}
+	}
+	p.i = after
+	return string(p.b[start:end])
+}
+
+func (p *doctypeParser) literalReference(end int) reference {
+	ref := readReference(p.b[:end], p.i)
+	if !ref.ok || ref.name == nil && !isChar(ref.char) {
+		p.fail("a malformed reference, or one to a character that XML does not allow")
+	}
+	return ref
+}
+
+func (p *doctypeParser) entityDeclaration() {
+	table, parameter := p.dtd.entities, p.accept("%")
+	if parameter {
+		table = p.parameters
+		p.needSpace()
+	}
+	e := &entityDef{name: p.name()}
+	if p.needSpace(); p.peek() == '"' || p.peek() == '\'' {
+		e.text = p.entityValue()
+	} else {
+		p.externalID(false)
+		if e.external = true; p.space() && !parameter && p.accept("NDATA") {
+			p.needSpace()
+			p.name()
+			e.unparsed = true
+		}
+	}
+	if table[e.name] == nil && !p.ignoring {
+		if table[e.name] = e; !parameter {
+			p.declared = append(p.declared, e)
+		}
+	}
+}
+
+// entityValue returns a replacement text: references to characters are resolved, others are kept.
+func (p *doctypeParser) entityValue() string {
+	start, end := p.literal()
+	after := p.i
+	var text []byte
+	for p.i = start; p.i < end && p.err == nil; p.i++ {
+		switch c := p.b[p.i]; {
+		case c == '%':
+			p.fail(`"%%" is not allowed in the value of an entity`)
+		case c == '&':
+			if ref := p.literalReference(end); p.b[p.i+1] == '#' {
+				text, p.i = utf8.AppendRune(text, ref.char), ref.end-1
+			} else {
+				text = append(text, c)
+			}
+		case c != '\r' || p.nesting > 0:
+			text = append(text, c)
+		case p.b[p.i+1] != '\n':
+			text = append(text, '\n')
+		}
+	}
+	p.i = after
+	return string(text)
+}

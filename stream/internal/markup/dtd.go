@@ -1,0 +1,166 @@
+package markup
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/vector"
+)
+
+// DTD is what the internal subset declares. A nil *DTD declares nothing. It does not change once
+// it is parsed, and nothing external is ever read into it.
+type DTD struct {
+	entities   map[string]*entityDef
+	attributes map[string]*attributeList // by element
+	lenient    bool                      // an entity may be declared where we do not read
+	hasMarkup  bool
+
+	// While entities are being measured:
+	config Config
+	depth  int
+}
+
+type entityDef struct {
+	name               string
+	text               string // the replacement text
+	external, unparsed bool
+
+	// What measure finds:
+	state                  uint8
+	size                   int64 // of the whole expansion, and a byte for each reference in it
+	hasMarkup              bool
+	inContent, inAttribute *problem
+}
+
+const (
+	unmeasured = iota
+	measuring
+	measured
+)
+
+type attributeList struct {
+	inOrder []*attributeDef
+	byName  map[string]*attributeDef
+}
+
+type attributeDef struct {
+	name       string
+	tokenized  bool // its type is not CDATA, so spaces in its value collapse
+	hasDefault bool
+	literal    string // the default, as written
+}
+
+// problem is a fault whose place is settled later.
+type problem struct {
+	offset        int
+	message, hint string
+}
+
+func problemf(format string, args ...any) *problem {
+	return &problem{message: fmt.Sprintf(format, args...)}
+}
+
+const (
+	freeExpansion    = 8 << 20
+	expansionFactor  = 100
+	expansionMessage = "entity expansion is past its limit: more than 8 MiB, and more than 100 times the input"
+	maxEntityDepth   = 200
+)
+
+func withinBudget(expanded, read int64) bool {
+	return expanded <= freeExpansion || expanded <= expansionFactor*read
+}
+
+// saturate keeps a sum of sizes from overflowing.
+func saturate(size int64) int64 { return min(size, 1<<60) }
+
+// HasMarkup reports whether an entity holds more than text.
+func (d *DTD) HasMarkup() bool { return d != nil && d.hasMarkup }
+
+func (d *DTD) entity(name []byte) *entityDef {
+	if d == nil {
+		return nil
+	}
+	return d.entities[string(name)]
+}
+
+func (d *DTD) attributesOf(element string) *attributeList {
+	if d == nil {
+		return nil
+	}
+	return d.attributes[element]
+}
+
+// use checks a reference to an entity. The entity is nil if only an unread DTD could define it.
+func (d *DTD) use(name []byte, inAttribute bool) (*entityDef, *problem) {
+	e := d.entity(name)
+	switch {
+	case e == nil && d != nil && d.lenient:
+		return nil, nil
+	case e == nil:
+		p := problemf("entity &%s; is not declared", name)
+		if p.hint = ampersandHint; htmlEntity(name) != "" {
+			p.hint = "it is HTML's; write the character itself, or use --repair"
+		}
+		return nil, p
+	case e.state == measuring:
+		return nil, problemf("entity &%s; refers to itself", name)
+	case e.state == unmeasured && d.depth == maxEntityDepth:
+		return nil, problemf("entities are nested more than %d deep", maxEntityDepth)
+	case e.state == unmeasured:
+		d.measure(e)
+	}
+	if inAttribute {
+		return e, e.inAttribute
+	}
+	return e, e.inContent
+}
+
+// measure works out the size of an entity and where it may be used.
+func (d *DTD) measure(e *entityDef) {
+	e.state, e.size = measuring, int64(len(e.text))
+	d.depth++
+	defer func() { e.state = measured; d.depth-- }()
+	switch {
+	case e.unparsed:
+		e.inContent = problemf("entity &%s; is unparsed, and cannot be referred to", e.name)
+		e.inAttribute = e.inContent
+		return
+	case e.external:
+		e.inAttribute = problemf("entity &%s; is external, and cannot be used in an attribute", e.name)
+		return
+	case !strings.ContainsAny(e.text, "<&]"):
+		return
+	}
+	if e.hasMarkup = strings.Contains(e.text, "<"); e.hasMarkup {
+		e.inAttribute = problemf(`entity &%s; holds a "<", and cannot be used in an attribute`, e.name)
+	}
+	cfg := d.config
+	cfg.DTD, cfg.Metered = d, false
+	if err, ok := new(Scanner).CheckFragment(e.text, cfg).(*fault.Error); ok {
+		e.inContent = &problem{message: err.Message}
+		if !strings.HasPrefix(err.Message, "in entity") {
+			e.inContent = problemf("in entity &%s;: %s", e.name, err.Message)
+		}
+	}
+	text := vector.Slice(e.text)
+	for i := range text {
+		if text[i] != '&' {
+			continue
+		}
+		switch ref := readReference(text, i); {
+		case !ref.ok || ref.name == nil && !isChar(ref.char):
+			e.inAttribute = problemf("entity &%s; holds a malformed reference", e.name)
+		case ref.name != nil:
+			inner, p := d.use(ref.name, true)
+			if e.inAttribute == nil {
+				e.inAttribute = p
+			}
+			if inner != nil {
+				e.size, e.hasMarkup = saturate(e.size+inner.size), e.hasMarkup || inner.hasMarkup
+			}
+		}
+	}
+	d.hasMarkup = d.hasMarkup || e.hasMarkup
+}

@@ -1,0 +1,182 @@
+package markup
+
+import (
+	"io"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/vector"
+	"github.com/talstream/talstream/stream/internal/window"
+)
+
+// Config is what a tokenizer needs besides its input.
+type Config struct {
+	Limits       fault.Limits
+	EncodingFlag string // for the hint about bytes that are not UTF-8
+	Fragment     bool   // allow several roots and text between them
+	Plain        bool   // take no short cuts; the twin that tests compare with
+
+	// For XML that is a part of a document:
+	DTD     *DTD
+	Outside int // the number of elements that are open around it
+
+	// Metered makes references count against the limit on entity expansion.
+	Metered bool
+
+	// For HTML:
+	CloseImplied bool        // write out the end tags that are implied
+	Context      HTMLContext // of a part of a document
+}
+
+// Lookahead splits a reader in two. What is read from ahead can be read again from behind, which
+// is used only once ahead is no longer.
+type Lookahead func(io.Reader) (ahead, behind io.Reader)
+
+// feed is a window whose characters are checked as they arrive. Tokenizers see only Buf[:valid].
+type feed struct {
+	window.Window
+	Config
+	valid int
+	run   int // where the text of the next token starts
+	token Token
+	watch *Watch
+}
+
+// Watch implements Tokenizer.
+func (f *feed) Watch(w *Watch) { f.watch = w }
+
+// blocked reports whether Buf[valid] is a bad character, not just the start of an incomplete one.
+func (f *feed) blocked() bool {
+	return f.valid < len(f.Buf) && (f.Ended || utf8.FullRune(f.Buf[f.valid:]))
+}
+
+func (f *feed) badCharacter() *fault.Error {
+	r, size := utf8.DecodeRune(f.Buf[f.valid:])
+	switch {
+	case !utf8.FullRune(f.Buf[f.valid:]):
+		return f.Errorf(f.valid, "the input ends inside a UTF-8 character").WithHint(cutOffHint)
+	case size == 1 && r == utf8.RuneError:
+		return fault.NotUTF8(f.Name, f.Position(f.valid), f.Buf[f.valid], f.EncodingFlag)
+	}
+	return f.Errorf(f.valid, "character %U is not allowed in XML", r).WithHint("--repair removes such characters")
+}
+
+const cutOffHint = "it may have been cut off"
+
+func (f *feed) refill(keep int) error {
+	err := f.Refill(keep)
+	f.valid -= keep
+	f.run -= keep
+	f.checkCharacters()
+	return err
+}
+
+func (f *feed) checkCharacters() { f.valid += vector.Chars(f.Buf[f.valid:]) }
+
+// emit makes a token of the run up to Buf[tag] and the tag from there to Pos.
+func (f *feed) emit(kind Kind, tag int) *Token {
+	t := &f.token
+	t.Kind, t.Text, t.Lead, t.Tag = kind, f.Buf[f.run:tag], nil, f.Buf[tag:f.Pos]
+	if kind == Start {
+		t.Text, t.Lead = SplitLead(t.Text)
+	}
+	f.run = f.Pos
+	return t
+}
+
+// emitMore makes a token of the run up to Buf[end], or returns nil if it is empty.
+func (f *feed) emitMore(end int) *Token {
+	if end <= f.run {
+		return nil
+	}
+	f.token = Token{Kind: More, Text: f.Buf[f.run:end]}
+	f.run = end
+	return &f.token
+}
+
+func (f *feed) fork(split Lookahead) feed {
+	fork := *f
+	fork.Buf = append(make([]byte, 0, cap(f.Buf)), f.Buf...)
+	if !f.Ended {
+		fork.Reader, f.Reader = split(f.Reader)
+	}
+	return fork
+}
+
+// element is an open element. Its start tag is in the window, or else was saved.
+type element struct {
+	start, end int
+	nameLen    int
+	node       int // in the tree being built, or -1
+}
+
+// stack is the open elements. Their tags are copied only when the window is about to drop them.
+type stack struct {
+	open    []element
+	saved   []byte
+	savedAt []fault.Position // one for each saved tag; they are the outermost
+}
+
+func (s *stack) pop() {
+	n := len(s.open) - 1
+	if n < len(s.savedAt) {
+		s.saved, s.savedAt = s.saved[:s.open[n].start], s.savedAt[:n]
+	}
+	s.open = s.open[:n]
+}
+
+// slide prepares for w to drop its first keep bytes.
+func (s *stack) slide(w *window.Window, keep int) {
+	for i := len(s.savedAt); i < len(s.open); i++ {
+		if e := &s.open[i]; e.start >= keep {
+			e.start, e.end = e.start-keep, e.end-keep
+		} else {
+			s.save(e, w.Buf[e.start:e.end], w.Position(e.start))
+		}
+	}
+}
+
+func (s *stack) save(e *element, tag []byte, at fault.Position) {
+	e.start = len(s.saved)
+	s.saved, s.savedAt = append(s.saved, tag...), append(s.savedAt, at)
+	e.end = len(s.saved)
+}
+
+func (s *stack) clone() stack {
+	return stack{slices.Clone(s.open), slices.Clone(s.saved), slices.Clone(s.savedAt)}
+}
+
+// nested is what the two tokenizers share: checked input, and the elements open in it.
+type nested struct {
+	feed
+	stack
+}
+
+// Depth implements Tokenizer.
+func (n *nested) Depth() int { return len(n.open) }
+
+// Open implements Tokenizer.
+func (n *nested) Open(depth int) []byte {
+	e := &n.open[depth-1]
+	if depth <= len(n.savedAt) {
+		return n.saved[e.start:e.end]
+	}
+	return n.Buf[e.start:e.end]
+}
+
+// OpenAt implements Tokenizer.
+func (n *nested) OpenAt(depth int) fault.Position {
+	if depth <= len(n.savedAt) {
+		return n.savedAt[depth-1]
+	}
+	return n.Position(n.open[depth-1].start)
+}
+
+func (n *nested) openName(depth int) []byte { return n.Open(depth)[1:][:n.open[depth-1].nameLen] }
+
+func (n *nested) unclosed(depth int) *fault.Error {
+	at := n.OpenAt(depth)
+	return n.Errorf(n.valid, "the input ends inside <%s>, which was opened at line %d, column %d",
+		n.openName(depth), at.Line, at.Column).WithHint(cutOffHint)
+}

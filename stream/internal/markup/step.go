@@ -1,0 +1,394 @@
+package markup
+
+import (
+	"bytes"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/talstream/talstream/stream/internal/fault"
+)
+
+const (
+	ampersandHint = "write a plain ampersand as &amp;, or use --repair"
+	fragmentHint  = "--fragment allows several roots and text between them"
+)
+
+// step consumes one token, or a piece of one that may be cut.
+func (s *Scanner) step(depth int) (event, error) {
+	b := s.Buf[:s.valid]
+	switch {
+	case s.inside != nil:
+		return s.stepSection(b)
+	case b[s.Pos] != '<':
+		return s.stepText(b)
+	case s.Pos+1 == len(b):
+		return needMore, nil
+	}
+	switch b[s.Pos+1] {
+	case '/':
+		return s.stepEndTag(b, depth)
+	case '?':
+		return s.stepInstruction(b)
+	case '!':
+		return s.stepDeclaration(b)
+	}
+	return s.stepStartTag(b)
+}
+
+func (s *Scanner) stepText(b []byte) (event, error) {
+	p := s.Pos
+	if len(s.open) == 0 && !s.Fragment {
+		if s.Pos = skipSpace(b, p); s.Pos > p {
+			return passed, nil
+		}
+		return passed, s.Errorf(p, "text outside the root element").WithHint(fragmentHint)
+	}
+	switch b[p] {
+	case '&':
+		end, e, err := s.reference(b, p, false)
+		if end == 0 || err != nil {
+			return needMore, err
+		}
+		s.markEncoded()
+		if s.tag, s.Pos = p, end; s.stopAtEntities && e != nil && e.hasMarkup {
+			return sawEntity, nil
+		}
+		return passed, nil
+	case ']':
+		if len(b)-p < 3 && !s.Ended && bytes.HasPrefix([]byte("]]>"), b[p:]) {
+			return needMore, nil
+		}
+		if bytes.HasPrefix(b[p:], []byte("]]>")) {
+			if err := s.tolerate(p, s.Errorf(p, `"]]>" is not allowed in text`).WithHint("write it as ]]&gt;")); err != nil {
+				return passed, err
+			}
+		}
+	}
+	for p++; p < len(b) && b[p] != '<' && b[p] != '&' && b[p] != ']'; p++ {
+	}
+	s.Pos = p
+	return passed, nil
+}
+
+// reference checks the reference at b[p] and returns its end, or 0 if it is incomplete.
+func (s *Scanner) reference(b []byte, p int, inAttribute bool) (end int, e *entityDef, err error) {
+	switch ref := readReference(b, p); {
+	case !ref.ok && ref.end == len(b):
+		return 0, nil, nil
+	case !ref.ok:
+		return p + 1, nil, s.tolerate(p, s.Errorf(p, `"&" does not start a reference`).WithHint(ampersandHint))
+	case ref.name == nil && !isChar(ref.char):
+		return ref.end, nil, s.tolerate(p, s.Errorf(p, "%s refers to a character that XML does not allow", b[p:ref.end]).
+			WithHint("--repair removes such characters"))
+	case ref.name == nil:
+		return ref.end, nil, nil
+	default:
+		e, problem := s.DTD.use(ref.name, inAttribute)
+		if problem != nil {
+			return ref.end, nil, s.tolerate(p, s.Errorf(p, "%s", problem.message).WithHint(problem.hint))
+		}
+		if e != nil && s.Metered && !inAttribute {
+			err = s.meter(p, e.size)
+		}
+		return ref.end, e, err
+	}
+}
+
+// meter counts what a reference at Buf[p] stands for.
+func (s *Scanner) meter(p int, size int64) error {
+	if s.expanded = saturate(s.expanded + size); !withinBudget(s.expanded, s.Offset+int64(p)) {
+		return s.Errorf(p, "%s", expansionMessage)
+	}
+	return nil
+}
+
+// found describes the character at b[i] for a message.
+func found(b []byte, i int) string {
+	r, _ := utf8.DecodeRune(b[i:])
+	if IsSpace(b[i]) {
+		return "blank space"
+	}
+	return `"` + string(r) + `"`
+}
+
+func (s *Scanner) stepStartTag(b []byte) (event, error) {
+	p := s.Pos
+	q := nameEnd(b, p+1)
+	if q == p+1 {
+		return passed, s.Errorf(p, `"<" is followed by %s, not by a name`, found(b, q)).WithHint("write a plain < as &lt;")
+	}
+	name := b[p+1 : q]
+	watched, size := s.watch.hasName(name), int64(0)
+	var few [16][]byte
+	for count := 0; ; count++ {
+		after := q
+		if q = skipSpace(b, q); q == len(b) || b[q] == '/' && q+1 == len(b) {
+			return needMore, nil
+		}
+		if b[q] == '>' || b[q] == '/' && b[q+1] == '>' {
+			break
+		}
+		end := nameEnd(b, q)
+		if end == q || q == after {
+			return passed, s.Errorf(q, "unexpected %s in the tag <%s>", found(b, q), name)
+		}
+		attribute := b[q:end]
+		if end < len(b) && s.repeated(attribute, &few, count) {
+			if err := s.tolerate(q, s.Errorf(q, "attribute %s appears twice in <%s>", attribute, name)); err != nil {
+				return passed, err
+			}
+		}
+		watched = watched || s.watch.hasName(attribute)
+		var err error
+		if q, err = s.attributeValue(b, end, attribute, &size); q == 0 || err != nil {
+			return needMore, err
+		}
+	}
+	empty := b[q] == '/'
+	if q++; empty {
+		q++
+	}
+	switch {
+	case q-p > s.Limits.Record:
+		return passed, s.tooBig()
+	case len(s.open)+s.Outside >= s.Limits.Depth:
+		return passed, s.Limits.TooDeep(s.Name, s.Position(p))
+	case len(s.open) == 0 && s.sawRoot && !s.Fragment:
+		return passed, s.Errorf(p, "<%s> is a second root element", name).WithHint(fragmentHint)
+	case s.Metered:
+		if err := s.meter(p, size); err != nil {
+			return passed, err
+		}
+	}
+	s.sawRoot = true
+	s.openElement(p, q, len(name))
+	if s.tag, s.Pos = p, q; watched {
+		s.empty = empty
+		return sawStart, nil
+	}
+	if empty {
+		s.tag = q
+		s.closeElement()
+	}
+	return passed, nil
+}
+
+// repeated adds the name of an attribute to those of its tag, and reports whether it was there.
+func (s *Scanner) repeated(name []byte, few *[16][]byte, count int) bool {
+	for _, earlier := range few[:min(count, len(few))] {
+		if bytes.Equal(name, earlier) {
+			return true
+		}
+	}
+	switch {
+	case count < len(few):
+		few[count] = name
+		return false
+	case count == len(few):
+		s.names = make(map[string]struct{})
+	}
+	_, there := s.names[string(name)]
+	s.names[string(name)] = struct{}{}
+	return there
+}
+
+// attributeValue reads from the end of an attribute's name, and returns the end of its value, or 0
+// if that is incomplete. It adds what its references stand for to size.
+func (s *Scanner) attributeValue(b []byte, q int, name []byte, size *int64) (int, error) {
+	if q = skipSpace(b, q); q == len(b) {
+		return 0, nil
+	}
+	if b[q] != '=' {
+		return 0, s.Errorf(q, "attribute %s has no value", name).WithHint("if this is HTML, use --syntax html")
+	}
+	if q = skipSpace(b, q+1); q == len(b) {
+		return 0, nil
+	}
+	quote := b[q]
+	if quote != '"' && quote != '\'' {
+		return 0, s.Errorf(q, "the value of attribute %s is not in quotes", name).WithHint("if this is HTML, use --syntax html")
+	}
+	for q++; q < len(b); {
+		switch b[q] {
+		case quote:
+			return q + 1, nil
+		case '<':
+			return 0, s.Errorf(q, `"<" is not allowed in the value of attribute %s`, name).
+				WithHint("write it as &lt;, or look for a missing quote")
+		case '&':
+			end, e, err := s.reference(b, q, true)
+			if end == 0 || err != nil {
+				return 0, err
+			}
+			if q = end; e != nil {
+				*size = saturate(*size + e.size)
+			}
+		default:
+			q++
+		}
+	}
+	return 0, nil
+}
+
+func (s *Scanner) stepEndTag(b []byte, depth int) (event, error) {
+	p := s.Pos
+	end := nameEnd(b, p+2)
+	name, q := b[p+2:end], skipSpace(b, end)
+	switch n := len(s.open); {
+	case q == len(b):
+		return needMore, nil
+	case n > 0 && n == s.fence:
+		return sawEnd, nil
+	case len(name) == 0:
+		return passed, s.Errorf(p, `"</" is not followed by a name`)
+	case b[q] != '>':
+		return passed, s.Errorf(q, "unexpected %s in the end tag </%s>", found(b, q), name)
+	case n == 0:
+		return passed, s.Errorf(p, "end tag </%s> has no start tag", name)
+	case !bytes.Equal(name, s.openName(n)):
+		at := s.OpenAt(n)
+		return passed, s.Errorf(p, "end tag </%s> does not match <%s>, which was opened at line %d, column %d",
+			name, s.openName(n), at.Line, at.Column)
+	}
+	s.tag, s.Pos = p, q+1
+	if s.closeElement(); len(s.open) < depth {
+		return sawEnd, nil
+	}
+	return passed, nil
+}
+
+// section is a construct whose content is not markup.
+type section struct {
+	name, opener string
+	stop         []byte // the closer, or for a comment the dashes that may only begin it
+}
+
+var (
+	comment     = &section{"comment", "<!--", []byte("--")}
+	cdata       = &section{"CDATA section", "<![CDATA[", []byte("]]>")}
+	instruction = &section{"processing instruction", "<?", []byte("?>")}
+)
+
+func (s *Scanner) enter(kind *section, content int) (event, error) {
+	start := s.Pos
+	s.inside, s.Pos = kind, content
+	s.markEncoded()
+	ev, err := s.stepSection(s.Buf[:s.valid])
+	if s.inside != nil {
+		s.insideAt = s.Position(start)
+	}
+	return ev, err
+}
+
+func (s *Scanner) stepSection(b []byte) (event, error) {
+	stop := s.inside.stop
+	i := bytes.Index(b[s.Pos:], stop)
+	if i < 0 {
+		end := len(b)
+		for end > s.Pos && end > len(b)-len(stop)+1 && b[end-1] == stop[0] {
+			end-- // this may begin the closer
+		}
+		s.Pos = end
+		return needMore, nil
+	}
+	end := s.Pos + i + len(stop)
+	if s.inside == comment {
+		if s.Pos += i; end == len(b) {
+			return needMore, nil
+		}
+		if b[end] != '>' {
+			s.Pos++
+			return passed, s.tolerate(s.Pos-1, s.Errorf(s.Pos-1, `"--" is not allowed in a comment`))
+		}
+		end++
+	}
+	s.inside, s.Pos = nil, end
+	return passed, nil
+}
+
+func (s *Scanner) stepDeclaration(b []byte) (event, error) {
+	rest := b[s.Pos:]
+	for _, opener := range [...]string{comment.opener, cdata.opener, "<!DOCTYPE"} {
+		if n := min(len(rest), len(opener)); string(rest[:n]) != opener[:n] {
+			continue
+		}
+		switch {
+		case len(rest) < len(opener):
+			return needMore, nil
+		case opener == comment.opener:
+			return s.enter(comment, s.Pos+len(opener))
+		case opener != cdata.opener:
+			return s.stepDoctype(b)
+		case len(s.open) == 0 && !s.Fragment:
+			return passed, s.Errorf(s.Pos, "CDATA outside the root element").WithHint(fragmentHint)
+		}
+		return s.enter(cdata, s.Pos+len(opener))
+	}
+	err := s.Errorf(s.Pos, `"<!" does not start a comment, a CDATA section or a DOCTYPE`)
+	if len(s.open) == 0 {
+		err.Hint = "if this is HTML, use --syntax html"
+	}
+	return passed, err
+}
+
+// inProlog reports whether a declaration or DOCTYPE could still come.
+func (s *Scanner) inProlog() bool { return !s.sawRoot && len(s.open) == 0 }
+
+func (s *Scanner) stepDoctype(b []byte) (event, error) {
+	if !s.inProlog() || s.DTD != nil {
+		return passed, s.Errorf(s.Pos, "a DOCTYPE may come only once, before the root element")
+	}
+	d, end, problem := parseDoctype(b, s.Pos, s.standalone, s.Config)
+	switch {
+	case problem == incomplete:
+		return needMore, nil
+	case problem != nil:
+		return passed, s.Errorf(problem.offset, "%s", problem.message).WithHint(problem.hint)
+	}
+	s.DTD, s.Pos, s.PrologEnd = d, end, s.Offset+int64(end)
+	return passed, nil
+}
+
+func (s *Scanner) stepInstruction(b []byte) (event, error) {
+	p := s.Pos
+	q := nameEnd(b, p+2)
+	switch target := b[p+2 : q]; {
+	case q == len(b) || b[q] == '?' && q+1 == len(b):
+		return needMore, nil
+	case len(target) == 0 || !IsSpace(b[q]) && string(b[q:min(q+2, len(b))]) != "?>":
+		return passed, s.Errorf(q, "a processing instruction needs a name, then blank space; found %s", found(b, q))
+	case len(target) != 3 || !strings.EqualFold(string(target), "xml"):
+		return s.enter(instruction, q)
+	case s.Offset+int64(p) > 0 || !s.inProlog() || string(target) != "xml":
+		return passed, s.Errorf(p, "an XML declaration may come only at the very start, in lower case")
+	}
+	end := bytes.IndexByte(b, '>') + 1
+	if end == 0 {
+		return needMore, nil
+	}
+	match := declaration.FindSubmatch(b[:end])
+	if match == nil {
+		return passed, s.Errorf(p, "the XML declaration is malformed").
+			WithHint(`the form is <?xml version="1.0" encoding="UTF-8"?>`)
+	}
+	s.standalone, s.Pos, s.PrologEnd = bytes.Contains(match[1], []byte("yes")), end, int64(end)
+	return passed, nil
+}
+
+var declaration = func() *regexp.Regexp {
+	pair := func(name, value string) string {
+		return `[ \t\r\n]+` + name + `[ \t\r\n]*=[ \t\r\n]*(?:"(?:` + value + `)"|'(?:` + value + `)')`
+	}
+	return regexp.MustCompile(`^<\?xml` + pair("version", `1\.[0-9]+`) +
+		`(?:` + pair("encoding", `[A-Za-z][A-Za-z0-9._-]*`) + `)?(` + pair("standalone", "yes|no") + `)?[ \t\r\n]*\?>$`)
+}()
+
+// CheckFragment returns the first fault that keeps text from being the content of an element in
+// a document with the given DTD. It restarts s.
+func (s *Scanner) CheckFragment(text string, cfg Config) error {
+	cfg.Fragment = true
+	s.Load("", text, fault.Start, cfg)
+	s.sawRoot = true
+	return s.Skip(0)
+}

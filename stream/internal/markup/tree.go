@@ -1,0 +1,215 @@
+package markup
+
+import (
+	"bytes"
+
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/vector"
+	"github.com/talstream/talstream/stream/internal/window"
+)
+
+// Tree is a stretch of XML content with an index of its elements.
+type Tree struct {
+	Text  []byte // has a word of spare capacity
+	Nodes []Node // in document order
+	At    fault.Position
+	DTD   *DTD
+	hasCR bool
+}
+
+// Node is an element of a Tree, as offsets in its text.
+type Node struct {
+	Start, Content, Close, End int32 // <start>content</close>end; the last three are equal for <empty/>
+	NameLen                    int32
+	Parent                     int32 // -1 at the top
+	After                      int32 // the first node that is not inside this one
+	Encoded                    bool  // its own content has references, CDATA, comments or instructions
+}
+
+// Reset empties t and keeps its memory, unless an unusual record made that large.
+func (t *Tree) Reset() {
+	if cap(t.Text) > 8*window.Size {
+		*t = Tree{}
+	}
+	t.Text, t.Nodes, t.hasCR = t.Text[:0], t.Nodes[:0], false
+}
+
+func (t *Tree) add(start, content, nameLen, parent int) int {
+	t.Nodes = append(t.Nodes, Node{Start: int32(start), Content: int32(content), NameLen: int32(nameLen), Parent: int32(parent)})
+	return len(t.Nodes) - 1
+}
+
+func (t *Tree) close(node, closer, end int) {
+	n := &t.Nodes[node]
+	n.Close, n.End, n.After = int32(closer), int32(end), int32(len(t.Nodes))
+}
+
+func (t *Tree) appendText(text []byte) {
+	const word = 8
+	if n := len(t.Text) + len(text) + word; n > cap(t.Text) {
+		t.Text = append(make([]byte, 0, n+n/8), t.Text...)
+	}
+	t.Text = append(t.Text, text...)
+	t.hasCR = t.hasCR || bytes.IndexByte(text, '\r') >= 0
+}
+
+// Name returns the name of a node.
+func (t *Tree) Name(node int) string {
+	n := &t.Nodes[node]
+	return vector.String(t.Text[n.Start+1:][:n.NameLen])
+}
+
+// Named reports whether a node has a name, of which word is the first eight bytes.
+func (t *Tree) Named(n *Node, name string, word uint64) bool {
+	return int(n.NameLen) == len(name) &&
+		vector.Low(vector.BytesOf(t.Text).Word(int(n.Start)+1), len(name)) == word &&
+		(len(name) <= 8 || string(t.Text[n.Start+1:][:len(name)]) == name)
+}
+
+// Tag returns the start tag of a node.
+func (t *Tree) Tag(node int) string {
+	n := &t.Nodes[node]
+	return vector.String(t.Text[n.Start:n.Content])
+}
+
+// Markup returns a node as it was written.
+func (t *Tree) Markup(node int) string {
+	n := &t.Nodes[node]
+	return vector.String(t.Text[n.Start:n.End])
+}
+
+// Content returns what is between a node's tags, and whether that is its text as it stands.
+func (t *Tree) Content(node int) (content string, plain bool) {
+	n := &t.Nodes[node]
+	text := t.Text[n.Content:n.Close]
+	return vector.String(text), !n.Encoded && int(n.After) == node+1 && !(t.hasCR && bytes.IndexByte(text, '\r') >= 0)
+}
+
+// Copy returns a tree of one node of t and all inside it. Its place is left to the caller.
+func (t *Tree) Copy(node int) Tree {
+	top := t.Nodes[node]
+	c := Tree{Nodes: make([]Node, int(top.After)-node), DTD: t.DTD}
+	c.appendText(t.Text[top.Start:top.End])
+	for i := range c.Nodes {
+		n := t.Nodes[node+i]
+		n.Start, n.Content, n.Close, n.End = n.Start-top.Start, n.Content-top.Start, n.Close-top.Start, n.End-top.Start
+		n.Parent, n.After = max(n.Parent-int32(node), -1), n.After-int32(node)
+		c.Nodes[i] = n
+	}
+	return c
+}
+
+// SetTag makes t a tree of one element that has a start tag and no content.
+func (t *Tree) SetTag(tag []byte, at fault.Position, dtd *DTD) {
+	t.Reset()
+	t.At, t.DTD = at, dtd
+	t.appendText(tag)
+	t.close(t.add(0, len(tag), len(TagName(vector.String(tag))), -1), len(tag), len(tag))
+}
+
+// begin starts to add to t what the window has from Buf[from] on.
+func (s *Scanner) begin(t *Tree, from int) (watch *Watch) {
+	if len(t.Text) == 0 {
+		t.At, t.DTD = s.Position(from), s.DTD
+	}
+	watch = s.watch
+	s.tree, s.shift, s.watch = t, len(t.Text)-from, nil
+	return watch
+}
+
+// Hold adds to t the element whose Start token was just read, and consumes it. If the element is
+// larger than limit, Hold reports false and leaves the scanner somewhere inside it.
+func (s *Scanner) Hold(t *Tree, limit int) (ok bool, err error) {
+	depth, first := len(s.open), len(t.Nodes)
+	e := &s.open[depth-1]
+	watch := s.begin(t, e.start)
+	e.node = t.add(e.start+s.shift, e.end+s.shift, e.nameLen, -1)
+	for ev := passed; err == nil; {
+		ev, err = s.advance(depth)
+		from := len(t.Text) - s.shift
+		if err != nil || s.Pos-from > limit {
+			break
+		}
+		if ok = ev == sawEnd; ok {
+			t.appendText(s.Buf[from:s.Pos])
+			break
+		}
+		err = s.more(from)
+	}
+	if !ok {
+		t.Nodes = t.Nodes[:first]
+		for i := range s.open {
+			s.open[i].node = -1
+		}
+	}
+	s.tree, s.watch, s.run = nil, watch, s.Pos
+	return ok, err
+}
+
+// Forest adds to t the children of the innermost open element that are complete in the window,
+// with what comes before each, and consumes them. If t is empty and there is none yet, it reads
+// on while that needs no waiting and the child is of modest size. It stops before anything else,
+// and before any fault, which Next then meets.
+func (s *Scanner) Forest(t *Tree) {
+	if s.inside != nil || s.empty || s.failed != nil || s.Plain || len(s.open) == 0 && !(s.Fragment && s.sawRoot) || s.atStraddler() {
+		return
+	}
+	depth, first := len(s.open), len(t.Nodes)
+	before, tolerant := s.progress, s.Tolerant
+	pos := s.Offset + int64(s.Pos)
+	watch := s.begin(t, s.run)
+	s.Tolerant, s.fence = false, depth
+	for {
+		ev, err := s.advance(depth)
+		if err != nil || ev != needMore || first > 0 || len(t.Nodes) > 0 && t.Nodes[0].After > 0 ||
+			s.Ended || s.blocked() || s.valid-s.run >= window.Size || s.WouldWait() || s.more(s.run) != nil {
+			break
+		}
+	}
+	s.tree, s.watch, s.Tolerant, s.fence = nil, watch, tolerant, 0
+
+	s.straddles = s.straddles[:0]
+	for i := len(s.open) - 1; i > depth; i-- {
+		s.straddles = append(s.straddles, s.Offset+int64(s.open[i].start))
+	}
+	if len(s.open) > depth {
+		t.Nodes = t.Nodes[:s.open[depth].node]
+	}
+	s.open, s.inside = s.open[:depth], nil
+	if len(t.Nodes) == first {
+		s.Pos, s.progress = int(pos-s.Offset), before
+		return
+	}
+	last := &t.Nodes[len(t.Nodes)-1]
+	for last.Parent >= 0 {
+		last = &t.Nodes[last.Parent]
+	}
+	s.Pos, s.straddles = int(last.End)-s.shift, s.straddles[:0]
+	t.appendText(s.Buf[s.run:s.Pos])
+	s.run = s.Pos
+}
+
+// atStraddler reports whether the next tag starts an element that an earlier Forest could not
+// finish. Without this, each level of a deep nest would scan the same window again.
+func (s *Scanner) atStraddler() bool {
+	if len(s.straddles) == 0 {
+		return false
+	}
+	next := s.Offset + int64(s.Pos+bytes.IndexByte(s.Buf[s.Pos:s.valid], '<'))
+	for len(s.straddles) > 0 && s.straddles[len(s.straddles)-1] < next {
+		s.straddles = s.straddles[:len(s.straddles)-1]
+	}
+	return len(s.straddles) > 0 && s.straddles[len(s.straddles)-1] == next
+}
+
+// ParseTree indexes one well-formed element. It restarts s.
+func (s *Scanner) ParseTree(t *Tree, element string, at fault.Position, cfg Config) error {
+	s.Load("", element, at, cfg)
+	s.Watch(Everything)
+	t.Reset()
+	_, err := s.Next(0)
+	if err == nil {
+		_, err = s.Hold(t, len(element))
+	}
+	return err
+}

@@ -1,0 +1,73 @@
+package output
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+	"strings"
+
+	"github.com/talstream/talstream/stream/internal/spool"
+)
+
+// AppendPlace appends a place to be filled when the run is over. Its fields are UTF-8.
+func AppendPlace(dst []byte, fields ...string) []byte {
+	dst = append(dst, placeStart)
+	for _, field := range fields {
+		dst = append(append(dst, field...), placeField)
+	}
+	return append(dst, placeEnd)
+}
+
+// Places passes output on up to the first place, and holds the rest until Fill.
+type Places struct {
+	Sink io.Writer
+	// Expected must be set before a place is written. Until then nothing is searched for one.
+	Expected bool
+	Waiting  spool.Spool
+}
+
+func (p *Places) Write(b []byte) (int, error) {
+	ready := len(b)
+	if p.Waiting.Size() > 0 {
+		ready = 0
+	} else if p.Expected {
+		if i := bytes.IndexByte(b, placeStart); i >= 0 {
+			ready = i
+		}
+	}
+	if ready > 0 {
+		if n, err := p.Sink.Write(b[:ready]); err != nil {
+			return n, err
+		}
+	}
+	_, err := p.Waiting.Write(b[ready:])
+	return len(b), err
+}
+
+// Fill sends on what was held. It has write put something in each place.
+func (p *Places) Fill(out *Buffer, write func(fields []string) error) error {
+	r := bufio.NewReaderSize(p.Waiting.Reader(), 64<<10)
+	for {
+		text, err := r.ReadSlice(placeStart)
+		if err == nil {
+			text = text[:len(text)-1]
+		}
+		if _, err := out.Write(text); err != nil {
+			return err
+		}
+		switch err {
+		case io.EOF:
+			return out.Flush()
+		case bufio.ErrBufferFull:
+			continue
+		case nil:
+			var place string
+			if place, err = r.ReadString(placeEnd); err == nil {
+				err = write(strings.Split(place, string([]byte{placeField})))
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+}

@@ -1,0 +1,219 @@
+package tal
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/window"
+)
+
+// Block is a stretch of markup that was compiled as one: a whole file, or something captured.
+type Block struct {
+	File   string
+	At     fault.Position // where it starts; in a cache, where it first did
+	Macros []*Element
+	DTD    *markup.DTD
+}
+
+// Body is compiled content: literal runs, each followed by an element, and a last literal run.
+type Body struct {
+	Ops   []Op
+	Tail  Literal
+	Block *Block
+
+	// Ordered is set if it must be run for one record after another.
+	Ordered bool
+	// Unpositional lists the loops of which it may ask more than follows from the index; "" is any.
+	Unpositional []string
+}
+
+// Op is a literal run and an element.
+type Op struct {
+	Literal
+	Element *Element
+}
+
+// Literal is markup to copy.
+type Literal struct {
+	Text string
+	Seam bool // see markup.OpensSeam
+}
+
+func literal(text []byte) Literal {
+	return Literal{string(text), markup.OpensSeam(string(text[:min(len(text), 2)]))}
+}
+
+// Surroundings is what a part of a document needs to know about the rest.
+type Surroundings struct {
+	File    string
+	At      fault.Position
+	Context *Context
+	HTML    markup.HTMLContext
+	Depth   int // the number of elements open around it
+}
+
+// Tokenize returns a tokenizer for a whole document, or for a part if around is set.
+func (c *Compiler) Tokenize(in window.Input, around *Surroundings) markup.Tokenizer {
+	cfg := c.Markup
+	cfg.CloseImplied = c.CloseImplied
+	context := Undeclared
+	if around != nil {
+		cfg.Fragment, cfg.DTD, cfg.Outside, cfg.Context, context = true, c.DTD, around.Depth, around.HTML, around.Context
+		cfg.Context.Part = true
+	}
+	var t markup.Tokenizer
+	if c.HTML {
+		t = markup.NewHTMLScanner(in, cfg)
+	} else {
+		t = markup.NewScanner(in, cfg)
+	}
+	t.Watch(context.Watch)
+	return t
+}
+
+func inMemory(file, text string, at fault.Position) window.Input {
+	return window.Input{Name: file, Reader: strings.NewReader(text), At: at, Size: min(len(text)+1, window.Size)}
+}
+
+// Document compiles a whole file. It reports every fault in a statement, and the first in the markup.
+func (c *Compiler) Document(file, text string) (*Body, error) {
+	return c.block(c.Tokenize(inMemory(file, text, fault.Start), nil), &Block{File: file, At: fault.Start}, Undeclared)
+}
+
+// Part compiles content that has been captured.
+func (c *Compiler) Part(text string, around Surroundings) (*Body, error) {
+	t := c.Tokenize(inMemory(around.File, text, around.At), &around)
+	return c.block(t, &Block{File: around.File, At: around.At}, around.Context)
+}
+
+// Recurring is Part for content that is likely to come again. It borrows text, and asks for the
+// surroundings' place only if the content is new.
+func (c *Compiler) Recurring(text string, around Surroundings, at func() fault.Position) (*Body, error) {
+	key := cacheKey{around.Context, around.HTML, text}
+	if body := c.bodies[key]; body != nil && !c.Markup.Plain {
+		return body, nil
+	}
+	key.text, around.At = strings.Clone(text), at()
+	body, err := c.Part(key.text, around)
+	if err == nil {
+		c.makeRoom(256 + 8*len(text))
+		c.bodies[key] = body
+	}
+	return body, err
+}
+
+// builder compiles one Block.
+type builder struct {
+	*Compiler
+	tokens markup.Tokenizer
+	block  *Block
+	open   []*OpenTag // by depth, as of the last element compiled
+	errs   []error
+}
+
+func (c *Compiler) block(t markup.Tokenizer, block *Block, context *Context) (*Body, error) {
+	b := builder{Compiler: c, tokens: t, block: block}
+	body, _, err := b.body(context)
+	block.DTD = c.DTD
+	return body, errors.Join(append(b.errs, err)...)
+}
+
+// body compiles the content of the innermost open element, and returns its end tag.
+func (b *builder) body(context *Context) (_ *Body, end string, _ error) {
+	body, depth := &Body{Block: b.block}, b.tokens.Depth()
+	for text := []byte(nil); ; {
+		b.tokens.Watch(context.Watch)
+		t, err := b.tokens.Next(depth)
+		if err != nil {
+			return body, "", err
+		}
+		text = append(text, t.Text...)
+		if scanner, ok := b.tokens.(*markup.Scanner); ok {
+			b.DTD = scanner.DTD
+		}
+		switch t.Kind {
+		case markup.More:
+			continue
+		case markup.End, markup.Done:
+			body.Tail = literal(text)
+			return body, string(t.Tag), nil
+		}
+		el := new(Element)
+		ok, err := b.Element(el, string(t.Tag), t.Empty, context)
+		if !ok {
+			text = append(append(text, t.Lead...), t.Tag...)
+			continue
+		}
+		el.At, el.Block = b.tokens.OpenAt(b.tokens.Depth()), b.block
+		if err != nil {
+			b.errs = append(b.errs, b.Place(err, b.block.File, el.Text, el.At))
+		}
+		if el.Repeats != nil {
+			el.Lead = string(t.Lead)
+		} else {
+			text = append(text, t.Lead...)
+		}
+		body.Ops, text = append(body.Ops, Op{literal(text), el}), text[:0]
+		if err := b.element(el, depth, context); err != nil {
+			return body, "", err
+		}
+		body.include(el.Statements, el.Body)
+	}
+}
+
+// element compiles the rest of an element, of which the nearest compiled ancestor is at depth.
+func (b *builder) element(el *Element, depth int, outer *Context) (err error) {
+	for d := depth + 1; d <= b.tokens.Depth(); d++ {
+		tag := b.tokens.Open(d)
+		if d <= len(b.open) && b.open[d-1].Text == string(tag) {
+			continue
+		}
+		open := &OpenTag{Text: string(tag), Context: outer}
+		if d > 1 {
+			open.Outer = b.open[d-2]
+		}
+		b.open = append(b.open[:d-1], open)
+	}
+	el.Open, el.Plain = b.open[b.tokens.Depth()-1], string(el.AppendPlain(nil, true))
+	if el.DefineMacro != "" {
+		b.block.Macros = append(b.block.Macros, el)
+	}
+	if el.Body, el.End, err = b.body(el.Context); el.UseMacro != nil {
+		el.FindSlots()
+	}
+	return err
+}
+
+// include takes in what an element inside the body needs.
+func (body *Body) include(s *Statements, inner *Body) {
+	body.Ordered = body.Ordered || s.Ordered || inner.Ordered
+	for _, name := range append(s.Unpositional(), inner.Unpositional...) {
+		if !slices.Contains(body.Unpositional, name) {
+			body.Unpositional = append(body.Unpositional, name)
+		}
+	}
+}
+
+// FindSlots sets Fills and Slots from the Body of an element that uses a macro.
+func (el *Element) FindSlots() {
+	var search func(body *Body, forFills bool)
+	search = func(body *Body, forFills bool) {
+		for _, op := range body.Ops {
+			inner := op.Element
+			if forFills && inner.FillSlot != "" {
+				el.Fills = append(el.Fills, inner)
+			}
+			if inner.DefineSlot != "" {
+				el.Slots = append(el.Slots, inner.DefineSlot)
+			}
+			if stillFills := forFills && inner.FillSlot == "" && inner.UseMacro == nil; stillFills || el.Extends {
+				search(inner.Body, stillFills)
+			}
+		}
+	}
+	el.Fills, el.Slots = nil, nil
+	search(el.Body, true)
+}

@@ -1,0 +1,310 @@
+package tal
+
+import (
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/talstream/talstream/eval"
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/markup"
+)
+
+// Error is a fault in a statement.
+type Error struct {
+	*scope.Fault
+	Statement *Statement
+}
+
+// parser compiles the statements of one element.
+type parser struct {
+	*Language
+	Statements
+	current *Statement
+	seen    map[string]bool
+	errs    []error
+}
+
+// text is a part of a statement's value.
+type text struct {
+	s      string
+	offset int // in Statement.Text
+}
+
+const blanks = " \t\r\n"
+
+func (t text) from(i int) text { return text{t.s[i:], t.offset + i} }
+
+func (t text) trimLeft() text { return t.from(len(t.s) - len(strings.TrimLeft(t.s, blanks))) }
+
+func (t text) trim() text { return text{strings.TrimRight(t.s, blanks), t.offset}.trimLeft() }
+
+// word cuts off the first word, and the blank space around it.
+func (t text) word() (word, rest text) {
+	t = t.trimLeft()
+	end := strings.IndexAny(t.s+" ", blanks)
+	return text{t.s[:end], t.offset}, t.from(end).trimLeft()
+}
+
+func (t text) cutPrefix(prefix string) (text, bool) {
+	if rest := t.trimLeft(); strings.HasPrefix(rest.s, prefix) {
+		return rest.from(len(prefix)), true
+	}
+	return t, false
+}
+
+// parts splits at semicolons, of which two stand for one. If inQuotes, one in a quoted string of
+// python: is text as it stands.
+func (t text) parts(inQuotes bool) (parts []text) {
+	for t = t.trimLeft(); t.s != ""; t = t.trimLeft() {
+		end := 0
+		for end < len(t.s) {
+			i := strings.IndexByte(t.s[end:], ';')
+			if inQuotes {
+				i = eval.Index(t.s[end:], ';')
+			}
+			if i < 0 {
+				end = len(t.s)
+			} else if end += i; strings.HasPrefix(t.s[end:], ";;") {
+				end += 2
+				continue
+			}
+			break
+		}
+		parts = append(parts, text{strings.ReplaceAll(t.s[:end], ";;", ";"), t.offset}.trim())
+		t = t.from(min(end+1, len(t.s)))
+	}
+	return parts
+}
+
+func (p *parser) fail(offset int, format string, args ...any) *scope.Fault {
+	f := scope.Faultf("SyntaxError", format, args...)
+	f.Offset = offset
+	p.errs = append(p.errs, &Error{f, p.current})
+	return f
+}
+
+var parsers map[namespace]map[string]func(*parser, text)
+
+func init() {
+	parsers = map[namespace]map[string]func(*parser, text){
+		talSpace: {
+			"define":     (*parser).define,
+			"condition":  func(p *parser, t text) { p.Condition = p.expr(t) },
+			"repeat":     (*parser).repeat,
+			"content":    func(p *parser, t text) { p.content(t, false) },
+			"replace":    func(p *parser, t text) { p.content(t, true) },
+			"attributes": (*parser).attributes,
+			"omit-tag":   (*parser).omitTag,
+			"on-error":   func(p *parser, t text) { p.OnError = p.insert(t) },
+			"comment":    func(*parser, text) {},
+		},
+		metalSpace: {
+			"define-macro": func(p *parser, t text) { p.DefineMacro = p.name(t) },
+			"define-slot":  func(p *parser, t text) { p.DefineSlot, p.Ordered = p.name(t), true },
+			"fill-slot":    func(p *parser, t text) { p.FillSlot = p.name(t) },
+			"use-macro":    func(p *parser, t text) { p.useMacro(t, false) },
+			"extend-macro": func(p *parser, t text) { p.useMacro(t, true) },
+		},
+	}
+}
+
+// statement compiles one attribute, whose value has been decoded.
+func (p *parser) statement(space namespace, written, value string) {
+	p.current = &Statement{Name: written, Text: written + `="` + value + `"`}
+	prefix := written[:strings.IndexByte(written, ':')+1]
+	name := p.fold(written[len(prefix):])
+	switch parse := parsers[space][name]; {
+	case parse == nil:
+		var known []string
+		for _, name := range slices.Sorted(maps.Keys(parsers[space])) {
+			known = append(known, prefix+name)
+		}
+		f := p.fail(0, "unknown statement %s", written)
+		if f.Hint = scope.Suggest(written, known); parsers[talSpace][name] != nil {
+			f.Hint = "did you mean tal:" + name + "?"
+		} else if parsers[metalSpace][name] != nil {
+			f.Hint = "did you mean metal:" + name + "?"
+		} else if f.Hint == "" {
+			f.Hint = "the statements are " + scope.Enumerate(known)
+		}
+	case p.seen[name]:
+		p.fail(0, "the element has %s twice", name)
+	default:
+		p.seen[name] = true
+		parse(p, text{value, len(written) + len(`="`)})
+	}
+}
+
+func (p *parser) finish() (*Statements, error) {
+	if p.Extends && p.DefineMacro == "" {
+		p.current = p.UseMacro.Statement
+		p.fail(0, "extend-macro needs define-macro on the same element")
+	}
+	if p.UseMacro != nil && p.Content != nil {
+		p.current = p.UseMacro.Statement
+		p.fail(0, "a macro takes the place of the element, so content and replace cannot go with it")
+	}
+	s := p.Statements
+	return &s, errors.Join(p.errs...)
+}
+
+func (p *parser) expr(t text) *Expr {
+	e, err := eval.Compile(t.s, t.offset, &p.Eval)
+	if f, ok := errors.AsType[*scope.Fault](err); ok {
+		p.errs = append(p.errs, &Error{f, p.current})
+	}
+	p.Ordered = p.Ordered || e.CallsFuncs()
+	for _, read := range e.Reads() {
+		// Looking for a macro may read on in the document.
+		p.Ordered = p.Ordered || read.Root == "template" || read.Root == "container" || read.Root == "CONTEXTS" || read.Root == ""
+	}
+	return &Expr{e, p.current, t.trimLeft().offset}
+}
+
+// template compiles the name of a referent, which may hold ${...}.
+func (p *parser) template(t text) *Expr {
+	const prefix = "string:"
+	if t.s == "" {
+		p.fail(t.offset, "the referent has no name")
+	}
+	p.Ordered = true
+	e := p.expr(text{prefix + t.s, t.offset - len(prefix)})
+	e.Offset = t.offset
+	return e
+}
+
+func (p *parser) name(t text) string {
+	if t = t.trim(); t.s == "" {
+		p.fail(t.offset, "a name is missing")
+	}
+	return t.s
+}
+
+// binding reads NAME EXPR.
+func (p *parser) binding(t text) (name scope.Key, value text, ok bool) {
+	word, value := t.word()
+	switch {
+	case value.s == "":
+		p.fail(word.offset, "expected a name, then an expression").WithHint("a literal semicolon is written ;;")
+	case !eval.IsIdentifier(word.s):
+		p.fail(word.offset, "%q cannot name a variable", word.s).
+			WithHint("a name is a letter or _, then letters, digits or _; a literal semicolon is written ;;")
+	default:
+		return scope.KeyOf(word.s), value, true
+	}
+	return name, value, false
+}
+
+var reaches = map[string]Reach{"local": Local, "global": Global, "referent": Referent}
+
+func (p *parser) define(t text) {
+	for _, part := range p.someParts(t, false) {
+		var d Define
+		if word, rest := part.word(); strings.ContainsAny(rest.s, blanks) {
+			if reach, ok := reaches[word.s]; ok {
+				d.Reach, part = reach, rest
+			}
+		}
+		if d.Reach == Referent {
+			end := len(part.s)
+			for _, blank := range []byte(blanks) {
+				if i := eval.Index(part.s, blank); i >= 0 {
+					end = min(end, i)
+				}
+			}
+			d.Referent, d.Value = p.template(text{part.s[:end], part.offset}), p.expr(part.from(end))
+		} else if name, value, ok := p.binding(part); ok {
+			d.Name, d.Value = name, p.expr(value)
+		}
+		p.Defines, p.Ordered = append(p.Defines, d), p.Ordered || d.Reach != Local
+	}
+}
+
+func (p *parser) someParts(t text, inQuotes bool) []text {
+	parts := t.parts(inQuotes)
+	if len(parts) == 0 {
+		p.fail(t.offset, "expected a name, then an expression")
+	}
+	return parts
+}
+
+func (p *parser) repeat(t text) {
+	for _, part := range p.someParts(t, true) {
+		name, value, ok := p.binding(part)
+		if !ok {
+			continue
+		}
+		if slices.ContainsFunc(p.Repeats, func(r Repeat) bool { return r.Name.Is(name) }) {
+			p.fail(part.offset, "two parallel loops are both named %s", name.Text)
+		}
+		value, reversed := value.cutPrefix("reversed:")
+		p.Repeats = append(p.Repeats, Repeat{name, p.expr(value), reversed})
+	}
+}
+
+var modes = map[string]markup.Mode{"text": markup.InText, "structure": markup.InMarkup, "cdata": markup.InCDATA}
+
+func (p *parser) insert(t text) *Insert {
+	mode := markup.InText
+	if word, rest := t.word(); rest.s != "" && rest.s[0] != '|' {
+		if m, ok := modes[word.s]; ok {
+			mode, t = m, rest
+		}
+	}
+	if mode == markup.InCDATA && p.HTML {
+		mode = markup.InText // HTML has no CDATA: it would end the section at the first ">"
+	}
+	insert := p.valueOrReferent(t, mode)
+	return &insert
+}
+
+func (p *parser) valueOrReferent(t text, mode markup.Mode) Insert {
+	name, isReferent := t.cutPrefix("referent:")
+	if !isReferent {
+		return Insert{Mode: mode, Value: p.expr(t)}
+	}
+	insert := Insert{Mode: mode}
+	if bar := eval.Index(name.s, '|'); bar >= 0 {
+		insert.Value, name.s = p.expr(name.from(bar+1)), name.s[:bar]
+	}
+	insert.Referent = p.template(name.trim())
+	return insert
+}
+
+func (p *parser) content(t text, replace bool) {
+	if p.Content != nil {
+		p.fail(0, "an element cannot have both content and replace")
+	}
+	p.Content, p.Replace = p.insert(t), replace
+}
+
+func (p *parser) attributes(t text) {
+	for _, part := range p.someParts(t, false) {
+		switch name, value := part.word(); {
+		case value.s == "":
+			p.fail(name.offset, "expected an attribute's name, then an expression").WithHint("a literal semicolon is written ;;")
+		case !markup.IsName(name.s) && (!p.HTML || strings.ContainsAny(name.s, `"'<>/=&`)):
+			p.fail(name.offset, "%q cannot name an attribute", name.s).WithHint("a literal semicolon is written ;;")
+		default:
+			insert := p.valueOrReferent(value, markup.InAttribute)
+			p.Attributes = append(p.Attributes, Assignment{name.s, p.HTML && markup.IsBoolean(name.s), insert})
+		}
+	}
+}
+
+func (p *parser) omitTag(t text) {
+	if t.trim().s == "" {
+		p.NoTags = true
+	} else {
+		p.OmitTag = p.expr(t)
+	}
+}
+
+func (p *parser) useMacro(t text, extends bool) {
+	if p.UseMacro != nil {
+		p.fail(0, "an element cannot have both use-macro and extend-macro")
+	}
+	p.UseMacro, p.Extends, p.Ordered = p.expr(t), extends, true
+}

@@ -1,0 +1,155 @@
+package tal
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/markup"
+)
+
+// Rule attaches statements to the elements that it matches. Its Element is the rule's own, and
+// its Body is the template, or nil.
+type Rule struct {
+	*Element
+	Match   *Statement
+	Choices []Choice
+	Rename  string
+	Action  Action
+
+	// ReadsContent is set if the element must be in memory before the rule can run.
+	ReadsContent bool
+}
+
+// Action says where a rule's template goes.
+type Action uint8
+
+// The actions.
+const (
+	Replace Action = iota
+	Before
+	After
+	Prepend
+	Append
+)
+
+var actions = map[string]Action{"replace": Replace, "before": Before, "after": After, "prepend": Prepend, "append": Append}
+
+// Setting is an attribute of a rule, with its value decoded.
+type Setting struct{ Name, Value string }
+
+// NewRule compiles a rule that has no template. The file only names it in messages.
+func (c *Compiler) NewRule(file string, settings []Setting) (*Rule, error) {
+	r, _, err := c.rule(&Element{Block: &Block{File: file}}, settings)
+	r.analyze()
+	return r, c.Place(err, file, "", fault.Position{})
+}
+
+func (c *Compiler) rule(el *Element, settings []Setting) (r *Rule, hasAction bool, err error) {
+	p, r := c.newParser(), &Rule{Element: el}
+	for _, s := range settings {
+		p.current = &Statement{s.Name, s.Name + `="` + s.Value + `"`}
+		switch value := (text{s.Value, len(s.Name) + len(`="`)}); s.Name {
+		case "match":
+			r.Match, r.Choices = p.current, p.match(value)
+		case "rename":
+			if r.Rename = value.trim().s; !markup.IsName(r.Rename) {
+				p.fail(value.offset, "%q cannot name an element", s.Value)
+			}
+		case "action":
+			if r.Action, hasAction = actions[value.trim().s]; !hasAction {
+				p.fail(value.offset, "unknown action %q", s.Value).WithHint("the actions are replace, before, after, prepend and append")
+			}
+		default:
+			if hint := scope.Suggest(s.Name, []string{"match", "rename", "action"}); hint != "" {
+				p.fail(0, "unknown statement %s", s.Name).WithHint(hint)
+			} else {
+				p.statement(talSpace, s.Name, s.Value)
+			}
+		}
+	}
+	if r.Match == nil {
+		p.current = nil
+		p.fail(0, "the rule has no match")
+	}
+	el.Statements, err = p.finish()
+	return r, hasAction, err
+}
+
+// analyze sets ReadsContent.
+func (r *Rule) analyze() {
+	var visit func(s *Statements, body *Body)
+	visit = func(s *Statements, body *Body) {
+		for e := range s.Expressions {
+			for _, read := range e.Reads() {
+				inTag := len(read.Steps) > 0 && (strings.HasPrefix(read.Steps[0], "@") || read.Steps[0] == "name()")
+				r.ReadsContent = r.ReadsContent || read.Root == "" || read.Root == "node" && !inTag
+			}
+		}
+		r.ReadsContent = r.ReadsContent || s.UseMacro != nil
+		if body != nil {
+			for _, op := range body.Ops {
+				visit(op.Element.Statements, op.Element.Body)
+			}
+		}
+	}
+	r.ReadsContent = r.Repeats != nil // each repetition replays the content
+	visit(r.Statements, r.Body)
+}
+
+// Rules compiles a file of rules. It reports every fault in a rule, and the first in the markup.
+func (c *Compiler) Rules(file, text string, at fault.Position) ([]*Rule, error) {
+	b := builder{Compiler: c, tokens: c.Tokenize(inMemory(file, text, at), nil), block: &Block{File: file, At: at}}
+	var rules []*Rule
+	for outer := Undeclared; ; {
+		b.tokens.Watch(markup.Everything)
+		t, err := b.tokens.Next(0)
+		if err != nil || t.Kind == markup.Done {
+			return rules, errors.Join(append(b.errs, err)...)
+		}
+		if t.Kind != markup.Start {
+			continue
+		}
+		depth := b.tokens.Depth()
+		el := &Element{At: b.tokens.OpenAt(depth), Block: b.block}
+		el.Context, _ = c.Strip(&el.Tag, string(t.Tag), t.Empty, outer)
+		prefix := markup.Prefix(el.Name())
+		want := [...]string{1: "rules", 2: "rule"}[depth]
+		if el.Context.lookup(prefix) != talSpace || strings.TrimPrefix(el.Name(), prefix+":") != want {
+			err := fault.At(file, el.At, "expected <tal:%s>, found <%s>", want, el.Name())
+			return nil, errors.Join(append(b.errs, err)...)
+		}
+		if depth == 1 {
+			outer, b.open = el.Context, []*OpenTag{nil, nil}
+			continue
+		}
+		rule, err := b.ruleAt(el)
+		if err != nil {
+			return nil, errors.Join(append(b.errs, err)...)
+		}
+		rules = append(rules, rule)
+	}
+}
+
+// ruleAt compiles the rule whose start tag was just read.
+func (b *builder) ruleAt(el *Element) (*Rule, error) {
+	var settings []Setting
+	for _, a := range markup.LexTag(nil, el.Text, false) {
+		if b.spaceOf(a.NameIn(el.Text), el.Context, talSpace) == talSpace {
+			value, err := b.value(el.Text, &a)
+			if err != nil {
+				return nil, fault.At(b.block.File, el.At, "%v", err)
+			}
+			settings = append(settings, Setting{a.NameIn(el.Text), value})
+		}
+	}
+	rule, hasAction, err := b.rule(el, settings)
+	b.errs = append(b.errs, b.Place(err, b.block.File, el.Text, el.At))
+	body, _, err := b.body(el.Context)
+	if hasAction || len(body.Ops) > 0 || !markup.IsFiller(body.Tail.Text) {
+		el.Body = body
+	}
+	rule.analyze()
+	return rule, err
+}

@@ -1,0 +1,114 @@
+// Package tal compiles the statements in markup. What it makes is immutable, and package stream runs it.
+package tal
+
+import (
+	"github.com/talstream/talstream/eval"
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/markup"
+)
+
+// Statements is those of one element. Elements that have the same ones share them.
+type Statements struct {
+	Defines    []Define
+	Condition  *Expr
+	Repeats    []Repeat
+	Content    *Insert // also for replace
+	Replace    bool
+	Attributes []Assignment
+	OmitTag    *Expr
+	NoTags     bool // omit-tag is blank, or the element is the engine's own
+	Own        bool // the element is the engine's own
+	OnError    *Insert
+
+	DefineMacro, DefineSlot, FillSlot string
+	UseMacro                          *Expr // also for extend-macro
+	Extends                           bool
+
+	// Ordered is set if running the statements affects, or depends on, what other records do.
+	Ordered bool
+}
+
+// Statement is one attribute, for messages.
+type Statement struct {
+	Name string // as written
+	Text string // name="value", with references decoded; offsets of faults count in it
+}
+
+// Expr is an expression in its statement.
+type Expr struct {
+	*eval.Expr
+	Statement *Statement
+	Offset    int
+}
+
+// Reach is how far a definition is seen.
+type Reach uint8
+
+// The reaches.
+const (
+	Local Reach = iota
+	Global
+	Referent
+)
+
+// Define is one part of tal:define.
+type Define struct {
+	Reach    Reach
+	Name     scope.Key
+	Referent *Expr // gives the name of a referent
+	Value    *Expr
+}
+
+// Repeat is one part of tal:repeat.
+type Repeat struct {
+	Name     scope.Key
+	Items    *Expr
+	Reversed bool
+}
+
+// Insert is something to write: a value, or a referent with its fallback.
+type Insert struct {
+	Mode     markup.Mode
+	Referent *Expr // gives the name; nil if there is none
+	Value    *Expr // nil for a referent without a fallback
+}
+
+// Assignment is one part of tal:attributes.
+type Assignment struct {
+	Name    string
+	Boolean bool // it is one of HTML's
+	Insert
+}
+
+// Expressions yields every expression, in the order in which they run.
+func (s *Statements) Expressions(yield func(*Expr) bool) {
+	var all []*Expr
+	for _, d := range s.Defines {
+		all = append(all, d.Referent, d.Value)
+	}
+	all = append(all, s.Condition)
+	for _, r := range s.Repeats {
+		all = append(all, r.Items)
+	}
+	for _, insert := range s.inserts() {
+		all = append(all, insert.Referent, insert.Value)
+	}
+	for _, e := range append(all, s.OmitTag, s.UseMacro) {
+		if e != nil && !yield(e) {
+			return
+		}
+	}
+}
+
+func (s *Statements) inserts() (all []*Insert) {
+	if s.Content != nil {
+		all = append(all, s.Content)
+	}
+	for i := range s.Attributes {
+		all = append(all, &s.Attributes[i].Insert)
+	}
+	if s.OnError != nil {
+		all = append(all, s.OnError)
+	}
+	return all
+}

@@ -1,0 +1,9 @@
+//go:build !amd64 || purego
+
+package vector
+
+func classify(c *Classes, text, out []byte, stride int) { classifyPortable(c, text, out, stride) }
+
+func charsBulk([]byte) int { return 0 }
+
+func special(s string) int { return specialPortable(s) }

@@ -1,0 +1,117 @@
+// Package window slides a buffer over an input, and knows the line and column of what is in it.
+package window
+
+import (
+	"io"
+
+	"github.com/talstream/talstream/stream/internal/fault"
+)
+
+const (
+	// Size is the usual capacity. With its bitmaps and a batch made from it, it fits a core's cache.
+	Size = 128 << 10
+	// Padding is the room behind the last byte that scanners may load, and must ignore.
+	Padding = 256
+)
+
+// Input is text to be read, which may begin in the middle of a file.
+type Input struct {
+	Name   string
+	Reader io.Reader
+	Offset int64          // of the first byte
+	At     fault.Position // of the first byte
+	Size   int            // of the window at first, if not the usual
+
+	// Ready, if set, reports whether a read would return without waiting.
+	Ready func() bool
+	// Idle, if set, is called before a read that would wait.
+	Idle func()
+}
+
+// Window is the part of an Input that is in memory.
+type Window struct {
+	Input        // Offset and At describe Buf[0]
+	Buf   []byte // has Padding bytes of spare capacity
+	Pos   int    // the first byte that is not yet consumed
+	Ended bool   // nothing follows Buf
+
+	err     error
+	counted int // Buf[counted] is at countAt
+	countAt fault.Position
+}
+
+// Reset points the window at another input, keeping its memory.
+func (w *Window) Reset(in Input) {
+	*w = Window{Input: in, Buf: w.Buf[:0], countAt: in.At}
+}
+
+// Load makes a copy of text the whole input.
+func (w *Window) Load(name string, text string, at fault.Position) {
+	w.Reset(Input{Name: name, At: at})
+	if cap(w.Buf) < len(text)+Padding {
+		w.Buf = make([]byte, 0, len(text)+Padding)
+	}
+	w.Buf, w.Ended = append(w.Buf, text...), true
+}
+
+// Position returns the place of Buf[i]. It is cheap when i only grows.
+func (w *Window) Position(i int) fault.Position {
+	if i < w.counted {
+		w.counted, w.countAt = 0, w.At
+	}
+	w.counted, w.countAt = i, w.countAt.After(w.Buf[w.counted:i])
+	return w.countAt
+}
+
+// Errorf describes a fault at Buf[i].
+func (w *Window) Errorf(i int, format string, args ...any) *fault.Error {
+	return fault.At(w.Name, w.Position(i), format, args...)
+}
+
+// WouldWait reports whether Refill would wait for input.
+func (w *Window) WouldWait() bool { return w.Ready != nil && !w.Ready() }
+
+// Refill drops Buf[:keep], which moves every index down by keep, and reads at least one more byte
+// or sets Ended. The buffer grows if what is kept fills much of it.
+func (w *Window) Refill(keep int) error {
+	w.slide(keep)
+	kept := len(w.Buf)
+	// A caller may start over on what was kept. Reading as much again keeps that linear.
+	want := min(2*kept, cap(w.Buf)-Padding)
+	for w.err == nil && (len(w.Buf) == kept || kept >= Size/4 && len(w.Buf) < want && !w.WouldWait()) {
+		if w.Idle != nil && w.WouldWait() {
+			w.Idle()
+		}
+		var n int
+		n, w.err = w.Reader.Read(w.Buf[len(w.Buf) : cap(w.Buf)-Padding])
+		w.Buf = w.Buf[:len(w.Buf)+n]
+	}
+	switch {
+	case len(w.Buf) > kept: // an error waits until these bytes are used
+	case w.err == io.EOF:
+		w.Ended = true
+	default:
+		return fault.Read(w.Name, w.Position(kept), w.err)
+	}
+	return nil
+}
+
+func (w *Window) slide(keep int) {
+	w.At = w.Position(keep)
+	w.Offset += int64(keep)
+	w.Pos -= keep
+	w.counted = 0
+	rest, room := w.Buf[keep:], cap(w.Buf)-Padding
+	usual := w.Size
+	if usual == 0 {
+		usual = Size
+	}
+	switch {
+	case room < usual || len(rest) >= room-room/4:
+		w.Buf = append(make([]byte, 0, max(usual, 2*len(rest))+Padding), rest...)
+	case room > 8*Size && len(rest) < usual/2: // the large thing has passed
+		w.Buf = append(make([]byte, 0, usual+Padding), rest...)
+	case keep > 0:
+		w.Buf = w.Buf[:copy(w.Buf, rest)]
+	}
+}

@@ -1,0 +1,316 @@
+package stream
+
+import (
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/spool"
+	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/internal/vector"
+	"github.com/talstream/talstream/stream/internal/window"
+)
+
+// reader is a tokenizer over the document, or over content that is replayed from a spool.
+type reader struct {
+	markup.Tokenizer
+	xml     *markup.Scanner // the same, or nil
+	outside int
+}
+
+func (r *renderer) newReader(in window.Input, around *tal.Surroundings) *reader {
+	rd := readerOf(r.compiler.Tokenize(in, around))
+	if around != nil {
+		rd.outside = around.Depth
+	}
+	return rd
+}
+
+func readerOf(t markup.Tokenizer) *reader {
+	xml, _ := t.(*markup.Scanner)
+	return &reader{Tokenizer: t, xml: xml}
+}
+
+// live is an element with statements whose start tag has just been read from a tokenizer.
+type live struct {
+	tal.Element
+	reader *reader
+	depth  int
+	html   markup.HTMLContext
+	text   []byte // backs Lead and Text
+	end    []byte // backs End
+
+	consumed bool // the reader is past its end
+	captured bool // its content is in Body, or else in spool
+	spool    spool.Spool
+}
+
+// settle works out the element's place, while the reader still knows it.
+func (l *live) settle() {
+	if l.At.Line == 0 {
+		l.At = l.reader.OpenAt(l.depth)
+	}
+}
+
+func (l *live) contentAt() fault.Position { return l.At.After(vector.Slice(l.Text)) }
+
+func (l *live) surroundings(file string) tal.Surroundings {
+	return tal.Surroundings{File: file, Context: l.Context, HTML: l.html, Depth: l.reader.outside + l.depth}
+}
+
+// begin compiles the Start token t. It returns nil if the tag is plain. After any other result,
+// even with an error, the caller calls finish.
+func (r *renderer) begin(rd *reader, t *markup.Token, context *tal.Context) (*live, error) {
+	if len(r.spare) == 0 {
+		r.spare = append(r.spare, &live{spool: spool.Spool{Dir: r.opts.TempDir}})
+	}
+	l := r.spare[len(r.spare)-1]
+	if rd.xml != nil {
+		r.compiler.DTD = rd.xml.DTD
+	}
+	l.text = append(append(l.text[:0], t.Lead...), t.Tag...)
+	text := vector.String(l.text)
+	ok, err := r.compiler.Element(&l.Element, text[len(t.Lead):], t.Empty, context)
+	if !ok {
+		return nil, nil
+	}
+	r.spare, r.lives = r.spare[:len(r.spare)-1], append(r.lives, l)
+	l.reader, l.depth, l.consumed, l.captured = rd, rd.Depth(), false, false
+	l.Lead, l.At, l.Body, l.End = "", fault.Position{}, nil, ""
+	if l.Repeats != nil {
+		l.Lead = text[:len(t.Lead)]
+	}
+	if rd.xml == nil {
+		l.html = rd.Tokenizer.(*markup.HTMLScanner).ContextAt(l.depth)
+	}
+	if err != nil || l.OnError != nil {
+		l.settle()
+	}
+	if err != nil {
+		err = r.Place(err, r.opts.Name, l.Text, l.At)
+	}
+	return l, err
+}
+
+func (r *renderer) finish(l *live) {
+	if _, small := l.spool.Bytes(); !small {
+		l.spool.Close()
+	}
+	r.lives, r.spare = r.lives[:len(r.lives)-1], append(r.spare, l)
+}
+
+// copy renders up to the end of the element at depth, or of the input for 0, and returns the end tag.
+func (r *renderer) copy(rd *reader, depth int, context *tal.Context) (end []byte, _ error) {
+	rd.Watch(context.Watch)
+	for seam := true; ; {
+		t, err := rd.Next(depth)
+		if err != nil {
+			return nil, err
+		}
+		text := t.Text
+		if seam && len(text) > 0 {
+			text, seam = text[r.out.Seam(vector.String(text)):], false
+		}
+		if _, err := r.out.Write(text); err != nil || t.Kind > markup.Start {
+			return t.Tag, err
+		}
+		if t.Kind == markup.More {
+			continue
+		}
+		l, err := r.begin(rd, t, context)
+		if l == nil {
+			r.out.Buf = append(append(r.out.Buf, t.Lead...), t.Tag...)
+			continue
+		}
+		if err != nil {
+			err = firstOf(err)
+		} else {
+			r.out.Buf = append(r.out.Buf, t.Lead[len(l.Lead):]...)
+			err = r.liveElement(l)
+		}
+		if r.finish(l); err != nil {
+			return nil, err
+		}
+		rd.Watch(context.Watch)
+		seam = true
+	}
+}
+
+// liveElement runs an element, and leaves its reader past its end.
+func (r *renderer) liveElement(l *live) (err error) {
+	switch {
+	case l.DefineMacro != "":
+		var el *tal.Element
+		if el, err = r.captureMacro(l); err == nil {
+			return r.element(el, nil)
+		}
+	case l.UseMacro != nil:
+		if err = r.capture(l, true); err == nil {
+			l.FindSlots()
+			outer := r.replaying
+			r.replaying = l
+			err = r.element(&l.Element, l)
+			r.replaying = outer
+		}
+	default:
+		err = r.element(&l.Element, l)
+	}
+	if _, catchable := err.(*failure); err == nil || catchable && r.out.Held() {
+		// Whoever catches the failure goes on from the end of an element further out.
+		if err := r.skip(l); err != nil {
+			return err
+		}
+	}
+	return err
+}
+
+// liveContent renders the content of a live element.
+func (r *renderer) liveContent(l *live) error {
+	switch {
+	case !l.captured:
+		end, err := r.copy(l.reader, l.depth, l.Context)
+		if err == nil {
+			l.ended(end)
+		}
+		return err
+	case l.Body != nil:
+		outer := r.replaying
+		r.replaying = l
+		err := r.body(l.Body)
+		r.replaying = outer
+		return err
+	}
+	around := l.surroundings(r.opts.Name)
+	in := window.Input{Name: r.opts.Name, Reader: l.spool.Reader(), At: l.contentAt()}
+	_, err := r.copy(r.newReader(in, &around), 0, l.Context)
+	return err
+}
+
+func (l *live) ended(end []byte) {
+	l.end = append(l.end[:0], end...)
+	l.End, l.consumed = vector.String(l.end), true
+}
+
+// skip reads past the rest of a live element.
+func (r *renderer) skip(l *live) error {
+	if l.consumed {
+		return nil
+	}
+	return r.consume(l, nil)
+}
+
+func (r *renderer) consume(l *live, to *spool.Spool) error {
+	end, err := r.drain(l.reader, l.depth, l.Context, to)
+	if err == nil {
+		l.ended(end)
+	}
+	return err
+}
+
+// compiledSize is the size up to which captured content is compiled, and not read again for each item.
+const compiledSize = 128 << 10
+
+// capture reads the content of a live element so that it can be replayed. If whole, it is
+// compiled even if it is large.
+func (r *renderer) capture(l *live, whole bool) error {
+	if l.captured {
+		return nil
+	}
+	text, err := r.hold(l, whole)
+	if l.captured = true; err == nil && (whole || l.spool.Size() <= compiledSize) {
+		l.Body, err = r.compiler.Recurring(vector.String(text), l.surroundings(r.opts.Name), l.contentAt)
+	}
+	if err != nil {
+		return firstOf(err)
+	}
+	return nil
+}
+
+// hold reads the content of a live element into its spool. It returns the content if that is
+// small, or if whole.
+func (r *renderer) hold(l *live, whole bool) ([]byte, error) {
+	l.settle()
+	l.spool.Truncate(0)
+	if err := r.consume(l, &l.spool); err != nil {
+		return nil, err
+	}
+	text, small := l.spool.Bytes()
+	switch {
+	case whole && l.spool.Size() > int64(r.limits.Record):
+		return nil, r.limits.TooBig(r.opts.Name, l.At, "this element, which METAL needs whole,")
+	case small || !whole:
+		return text, nil
+	}
+	return io.ReadAll(l.spool.Reader())
+}
+
+// captureMacro compiles a live element that defines a macro, for good.
+func (r *renderer) captureMacro(l *live) (*tal.Element, error) {
+	text, err := r.hold(l, true)
+	if err != nil {
+		return nil, err
+	}
+	around := l.surroundings(r.opts.Name)
+	around.At, around.Depth = l.At, around.Depth-1
+	around.HTML.Text = false
+	body, err := r.compiler.Part(string(slices.Concat(vector.Slice(l.Text), text, l.end)), around)
+	if err != nil {
+		return nil, firstOf(err)
+	}
+	el := body.Ops[0].Element
+	el.Lead = strings.Clone(l.Lead)
+	r.library.main.add(body.Block.Macros)
+	return el, nil
+}
+
+// drain reads to the end of the element at depth, or of the input for 0, and returns the end tag.
+// It runs nothing, but checks statements and notes macros. It copies what it passes to a spool,
+// if there is one.
+func (r *renderer) drain(rd *reader, depth int, context *tal.Context, to *spool.Spool) (end []byte, err error) {
+	keep := func(parts ...[]byte) {
+		for i := 0; to != nil && err == nil && i < len(parts); i++ {
+			_, err = to.Write(parts[i])
+		}
+	}
+	for err == nil {
+		rd.Watch(context.Watch)
+		var t *markup.Token
+		if t, err = rd.Next(depth); err != nil {
+			break
+		}
+		if keep(t.Text); t.Kind > markup.Start {
+			return t.Tag, err
+		}
+		if keep(t.Lead, t.Tag); t.Kind == markup.More || err != nil {
+			continue
+		}
+		l, wrong := r.begin(rd, t, context)
+		switch {
+		case l == nil:
+			continue
+		case wrong != nil && !r.checking:
+			err = firstOf(wrong)
+		case l.DefineMacro != "" && !r.checking:
+			if _, err = r.captureMacro(l); err == nil && to != nil {
+				_, err = io.Copy(to, l.spool.Reader())
+			}
+			if keep(l.end); err == nil && r.sought != "" && r.library.main.macros[r.sought] != nil {
+				err = errFound
+			}
+		default:
+			if wrong != nil && len(r.faults) < maxFaults {
+				r.faults = append(r.faults, wrong)
+			}
+			if l.Context != context {
+				err = r.consume(l, to)
+				keep(l.end)
+			}
+		}
+		r.finish(l)
+	}
+	return nil, err
+}
+
+const maxFaults = 1000

@@ -1,0 +1,121 @@
+package stream
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+)
+
+// Options says how a document is read and run. A nil *Options, like the zero value, gives the defaults.
+type Options struct {
+	// Name names the document in messages. Its extension helps to choose the Syntax.
+	Name string
+	// Syntax is XML or HTML. If it is empty, the name and the first bytes decide.
+	Syntax Syntax
+	// Dialect is Native if empty.
+	Dialect Dialect
+	// Fragment allows several roots, and text between them.
+	Fragment bool
+	// Encoding is the charset of a document that does not say, or says wrongly.
+	Encoding string
+	// OutputEncoding is UTF-8 if empty. Characters that it lacks become character references.
+	OutputEncoding string
+	// Repair mends bare ampersands, HTML entities, bytes that are not UTF-8 and forbidden characters.
+	Repair bool
+
+	// FS holds the files that container and load: name. If it is nil, no file can be loaded.
+	FS fs.FS
+	// Funcs are the caller's functions, for python: expressions.
+	Funcs FuncMap
+	// Rules, if there are any, edit the document, and statements in it are plain data.
+	Rules []*Rules
+
+	// Record says what a record is: the variable of a loop, or a match path with a slash in a
+	// plain feed. If it is empty, records are the items of outermost loops, or the outermost
+	// elements below the root that a rule matches.
+	Record string
+	// Reject, if set, is given each record that cannot be parsed or rendered, in order, and the
+	// run goes on without that record. An error from Reject ends the run.
+	Reject func(Rejection) error
+	// Split, if set, cuts the output into complete documents. Nothing goes to the writer.
+	Split *Split
+
+	// Jobs is the number of goroutines that render records; 0 is one for each processor.
+	// The output is the same for every number.
+	Jobs int
+	// TempDir holds the spools, which have no names and vanish with the run. It is os.TempDir if empty.
+	TempDir string
+	// MaxRecord bounds one tag, one scalar or a record that must be held; 0 is 64 MiB, and the most is 1 GiB.
+	MaxRecord int
+	// MaxDepth bounds the nesting of elements and of JSON; 0 is 10,000.
+	MaxDepth int
+
+	// Progress, if set, is told the size of each stretch of input read for the first time, before
+	// decompression. Several goroutines may call it at once.
+	Progress func(bytes int64)
+
+	plain bool // take no short cuts; tests compare the two
+}
+
+// Syntax is the markup language of a document.
+type Syntax string
+
+// The syntaxes.
+const (
+	XML  Syntax = "xml"
+	HTML Syntax = "html"
+)
+
+// Dialect is a variety of TAL.
+type Dialect string
+
+// The dialects: Native follows ZptSharp and adds OmniMark's loops, Zope follows zope.pagetemplate.
+const (
+	Native Dialect = "native"
+	Zope   Dialect = "zope"
+)
+
+// FuncMap names functions as text/template's does. Each returns one value, or a value and an error.
+// Arguments and results are converted as encoding/json would; an XML element is its text.
+// Within one run the functions are called in document order, one at a time.
+type FuncMap map[string]any
+
+// Split cuts output into parts. Each has all that surrounds the records, and is within both limits.
+type Split struct {
+	Records int64 // the most records in a part; 0 is no limit
+	Bytes   int64 // the most bytes in a part; 0 is no limit
+	// Create opens a part, numbered from 1. Each is closed before the next is opened.
+	Create func(number int) (io.WriteCloser, error)
+}
+
+// Rejection is a record that was left out.
+type Rejection struct {
+	Record int64  // its number, from 1
+	Raw    string // its text in the input
+	Err    *Error
+}
+
+// Result is the account of a run. After a failure it covers the work done until then.
+type Result struct {
+	Records      int64 // records read, the rejected ones too
+	Rejected     int64
+	BytesRead    int64 // before decompression
+	BytesWritten int64
+	Parts        []Part
+	Repairs      Repairs
+	Warnings     []*Error // such as a rule that never matched
+}
+
+// Part is one document of a Split.
+type Part struct{ Records, Bytes int64 }
+
+// Repairs counts what Options.Repair mended.
+type Repairs struct {
+	Ampersands int64 // bare ones, escaped
+	Entities   int64 // HTML's, replaced by their characters
+	Bytes      int64 // not UTF-8, read as Windows-1252
+	Characters int64 // forbidden in XML, dropped or made a space
+}
+
+// ErrOptions is wrapped by errors that lie in the Options or the Data's settings, not in any input.
+var ErrOptions = errors.New("invalid options")

@@ -1,0 +1,89 @@
+package stream
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/output"
+	"github.com/talstream/talstream/stream/internal/tal"
+)
+
+// A place holds all that is needed to fill it, so that millions of them take no memory.
+// These are its fields.
+const (
+	placeName = iota
+	placeMode
+	placeSpace
+	placeAttribute
+	placeOriginal
+	placeBoolean
+	placeHasFallback
+	placeFallback // as it is written
+	placeFile
+	placeLine
+	placeColumn
+	placeStatement
+	placeOffset
+)
+
+// leavePlace writes the place of a referent.
+func (r *renderer) leavePlace(in *insertion, to *slot) error {
+	start := len(r.out.Buf)
+	if err := r.writeSlot(in.value, to); err != nil {
+		return r.failed(in.owner, in.Value, err)
+	}
+	fallback := string(r.out.Buf[start:])
+	file, at := r.locate(in.owner, in.Referent.Statement)
+	r.places.Expected = true
+	r.out.Buf = output.AppendPlace(r.out.Buf[:start],
+		in.referent, strconv.Itoa(int(to.mode)), to.space, to.name, to.original, strconv.FormatBool(to.boolean),
+		strconv.FormatBool(in.Value != nil), fallback,
+		strings.ToValidUTF8(file, "?"), strconv.Itoa(at.Line), strconv.Itoa(at.Column),
+		in.Referent.Statement.Text, strconv.Itoa(in.Referent.Offset))
+	return nil
+}
+
+func (r *renderer) writeSlot(v scope.Value, to *slot) error {
+	if to.mode == markup.InAttribute {
+		return r.writeAttribute(v, to)
+	}
+	return r.writeContent(v, to.mode, nil)
+}
+
+// fillPlaces sends on the output that has been waiting for referents.
+func (r *renderer) fillPlaces() error {
+	if !r.places.Expected {
+		return nil
+	}
+	r.out.Sink = r.places.Sink
+	return r.places.Fill(r.out, func(fields []string) error {
+		number := func(field int) int {
+			n, _ := strconv.Atoi(fields[field]) // leavePlace wrote it
+			return n
+		}
+		var err error
+		switch v := r.referents.Lookup(fields[placeName]); {
+		case v.Kind() != scope.Missing:
+			err = r.writeSlot(v, &slot{
+				markup.Mode(number(placeMode)), fields[placeSpace], fields[placeAttribute], fields[placeOriginal], fields[placeBoolean] == "true",
+			})
+		case fields[placeHasFallback] == "true":
+			fallback := fields[placeFallback]
+			r.out.Buf = append(r.out.Buf, fallback[r.out.Seam(fallback):]...)
+		default:
+			f := scope.Faultf("KeyError", "referent %q is never set", fields[placeName])
+			if f.Hint = scope.Suggest(fields[placeName], r.referents.Object().Names(&r.env)); f.Hint == "" {
+				f.Hint = `set it with tal:define="referent NAME EXPR", or give it a fallback after a |`
+			}
+			err = f
+		}
+		if f, ok := scope.At(err, number(placeOffset)).(*scope.Fault); ok {
+			at := fault.Position{Line: number(placeLine), Column: number(placeColumn)}
+			return statementError(f, fields[placeFile], at, &tal.Statement{Text: fields[placeStatement]})
+		}
+		return err
+	})
+}

@@ -1,0 +1,374 @@
+package stream
+
+import (
+	"io"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/output"
+	"github.com/talstream/talstream/stream/internal/tal"
+)
+
+// renderer runs statements, on one goroutine.
+//
+// An element's content is either compiled, or live: still in a tokenizer. The methods that run an
+// element take a *live for the second case and nil for the first, and differ in nothing else.
+type renderer struct {
+	*run
+	*tal.Language
+	library *library
+	env     scope.Env
+	out     *output.Buffer
+	situation
+
+	compiler tal.Compiler
+	document *reader // nil if the main file is compiled
+	spare    []*live
+	workers  []*renderer
+	worker   *worker // nil on the main goroutine
+	editor
+	lookahead
+
+	assigned  []assigned // a stack: each element's are on top until its tag is written
+	scratch   []byte
+	fragments markup.Scanner
+	ticks     int
+
+	referents         *scope.Members
+	records, rejected int64
+	recordLoops       int // how many have begun
+	warnings          []*Error
+
+	checking bool    // faults are collected, and do not stop the reading
+	faults   []error // so collected
+}
+
+// situation is where in the template a renderer is. A worker starts from a copy.
+type situation struct {
+	current   *tal.Element
+	lives     []*live
+	replaying *live // the owner of the cached Body that is running
+	macro     *macroFrame
+	call      *tal.Call
+	record    record
+	caught    scope.Value
+	nullLoops []string
+}
+
+const bufferSize = 128 << 10
+
+func (x *run) newRenderer(lib *library, sink io.Writer) *renderer {
+	r := &renderer{run: x, Language: lib.Language, library: lib, referents: new(scope.Members)}
+	r.out = output.NewBuffer(sink, bufferSize, x.opts.TempDir)
+	r.env.Shared, r.env.Host, r.compiler = &x.shared, r, lib.newCompiler()
+	return r
+}
+
+func (r *renderer) close() {
+	r.out.Close()
+	for _, w := range r.workers {
+		w.close()
+	}
+	for _, l := range r.spare {
+		l.spool.Close()
+	}
+	for _, s := range r.passed {
+		s.Close()
+	}
+}
+
+// idle is called before waiting for input. While there are workers, each flushes for itself.
+func (r *renderer) idle() {
+	if !r.sharing.Load() {
+		r.out.Flush() // an error stays in the buffer
+	}
+}
+
+// tick passes on output, and now and then sees whether the run was cancelled.
+func (r *renderer) tick() error {
+	if r.ticks++; r.ticks%1024 == 0 {
+		if err := r.env.Err(); err != nil {
+			return err
+		}
+	}
+	return r.out.Spill()
+}
+
+func (r *renderer) literal(l *tal.Literal) {
+	text := l.Text
+	if l.Seam {
+		text = text[r.out.Seam(text):]
+	}
+	r.out.Buf = append(r.out.Buf, text...)
+}
+
+// body renders compiled content.
+func (r *renderer) body(body *tal.Body) error {
+	for i := range body.Ops {
+		op := &body.Ops[i]
+		r.literal(&op.Literal)
+		if err := r.element(op.Element, nil); err != nil {
+			return err
+		}
+		if err := r.out.Spill(); err != nil {
+			return err
+		}
+	}
+	r.literal(&body.Tail)
+	return nil
+}
+
+// element runs the statements of an element, in the order that the language gives them.
+func (r *renderer) element(el *tal.Element, l *live) (err error) {
+	if el.DefineSlot != "" {
+		if fill, in := r.call.Fill(el.DefineSlot, &r.Dialect); fill != nil {
+			return r.fill(el, fill, in)
+		}
+	}
+	r.current = el
+	if el.Defines == nil && el.OnError == nil {
+		return r.conditional(el, l)
+	}
+	mark := r.env.Mark()
+	if el.OnError != nil {
+		err = r.guarded(el, l)
+	} else if err = r.define(el); err == nil {
+		err = r.conditional(el, l)
+	}
+	r.env.Pop(mark)
+	return err
+}
+
+func (r *renderer) define(el *tal.Element) error {
+	for i := range el.Defines {
+		d := &el.Defines[i]
+		v, err := d.Value.Eval(&r.env)
+		switch {
+		case err != nil:
+			return r.failed(el, d.Value, err)
+		case v.Kind() == scope.Default && !r.DefineBindsDefault:
+		case d.Reach == tal.Local:
+			r.env.Push(d.Name, v)
+		case d.Reach == tal.Global:
+			r.env.Globals().Set(d.Name.Text, v.Own())
+		default:
+			name, err := d.Referent.Eval(&r.env)
+			if err != nil {
+				return r.failed(el, d.Referent, err)
+			}
+			r.referents.Set(name.Str(), v.Own())
+		}
+	}
+	return nil
+}
+
+// test returns the truth of an expression, which is ifDefault for default.
+func (r *renderer) test(el *tal.Element, e *tal.Expr, ifDefault bool) (is bool, err error) {
+	v, err := e.Test(&r.env)
+	switch {
+	case err != nil:
+	case v.Kind() == scope.Default:
+		return ifDefault, nil
+	default:
+		if is, err = v.Truth(&r.env); err == nil {
+			return is, nil
+		}
+	}
+	return false, r.failed(el, e, err)
+}
+
+func (r *renderer) conditional(el *tal.Element, l *live) error {
+	if el.Condition != nil {
+		if keep, err := r.test(el, el.Condition, true); !keep {
+			return err
+		}
+	}
+	if el.Repeats != nil {
+		return r.repeat(el, l, func(r *renderer) error {
+			r.current, r.out.Buf = el, append(r.out.Buf, el.Lead...)
+			return r.instance(el, l)
+		})
+	}
+	return r.instance(el, l)
+}
+
+// instance writes the element once.
+func (r *renderer) instance(el *tal.Element, l *live) error {
+	if el.UseMacro != nil {
+		if used, err := r.useMacro(el); used || err != nil {
+			return err
+		}
+	}
+	c := change{assigned: len(r.assigned)}
+	err := r.evaluate(el, &c)
+	if err == nil {
+		err = r.writeElement(el, l, &c)
+	}
+	r.assigned = r.assigned[:c.assigned]
+	return err
+}
+
+// change is what content, replace, attributes and omit-tag came to.
+type change struct {
+	content  insertion // has no Insert if the children stay
+	replace  bool
+	omit     bool
+	assigned int // where the attributes begin in renderer.assigned
+}
+
+// evaluate adds the statements of el to c.
+func (r *renderer) evaluate(el *tal.Element, c *change) (err error) {
+	if el.Content != nil {
+		var in insertion
+		if err := r.prepare(&in, el, el.Content); err != nil {
+			return err
+		}
+		if in.value.Kind() != scope.Default || in.Referent != nil {
+			c.content = in
+		}
+		c.replace = c.replace || el.Replace
+	}
+	if c.replace && !(r.AttributesOnReplace && c.content.isMarkup()) {
+		return nil
+	}
+	for i := range el.Attributes {
+		if err := r.assign(el, &el.Attributes[i], c.assigned); err != nil {
+			return err
+		}
+	}
+	omit := el.NoTags
+	if el.OmitTag != nil && !omit {
+		omit, err = r.test(el, el.OmitTag, r.DefaultOmitsTag)
+	}
+	c.omit = c.omit || omit
+	return err
+}
+
+func (r *renderer) writeElement(el *tal.Element, l *live, c *change) (err error) {
+	tags, set, replaced := !c.omit && !c.replace, r.assigned[c.assigned:], c.content.Insert != nil
+	switch {
+	case !tags:
+	case len(set) == 0 && el.Plain != "" && (replaced || !el.Empty):
+		r.out.Buf = append(r.out.Buf, el.Plain...)
+	default:
+		if err := r.writeTag(&el.Tag, el.Name(), set, replaced); err != nil {
+			return err
+		}
+	}
+	switch {
+	case c.replace && replaced:
+		return r.insert(&c.content, set)
+	case replaced:
+		err = r.insert(&c.content, nil)
+	case l == nil:
+		err = r.body(el.Body)
+	default:
+		err = r.liveContent(l)
+	}
+	if tags && err == nil {
+		err = r.writeEnd(el, l, replaced)
+	}
+	return err
+}
+
+// writeEnd writes the end tag. If opened, an empty element gains one.
+func (r *renderer) writeEnd(el *tal.Element, l *live, opened bool) error {
+	if l != nil {
+		if err := r.skip(l); err != nil {
+			return err
+		}
+	}
+	if r.out.Buf = append(r.out.Buf, el.End...); el.Empty && opened {
+		r.writeEndTag(el.Name())
+	}
+	return nil
+}
+
+// guarded runs an element that has on-error.
+func (r *renderer) guarded(el *tal.Element, l *live) error {
+	f, err := r.try(func() error {
+		if err := r.define(el); err != nil {
+			return err
+		}
+		return r.conditional(el, l)
+	})
+	if f == nil {
+		return err
+	}
+	void := r.HTML && markup.IsVoid(el.Name())
+	if r.out.Buf = append(r.out.Buf, el.Lead...); !el.Own {
+		r.out.Buf = el.AppendPlain(r.out.Buf, !void)
+	}
+	if err := r.writeCaught(el, f); err != nil || el.Own || void {
+		return err
+	}
+	return r.writeEnd(el, l, true)
+}
+
+// try calls render. If an expression fails, it takes back the output and returns the failure.
+func (r *renderer) try(render func() error) (*failure, error) {
+	mark := r.out.Hold()
+	err := render()
+	if err == nil {
+		return nil, r.out.Release()
+	}
+	lost := r.out.Rollback(mark)
+	if f, ok := err.(*failure); ok {
+		if err = lost; err == nil {
+			return f, nil
+		}
+	}
+	return nil, err
+}
+
+// writeCaught writes the value of an element's on-error.
+func (r *renderer) writeCaught(el *tal.Element, f *failure) error {
+	var info scope.Members
+	info.Set("type", scope.StringOf(f.kind))
+	info.Set("value", scope.StringOf(f.report.Message))
+	info.Set("lineno", scope.IntOf(int64(f.report.Line)))
+	info.Set("offset", scope.IntOf(int64(f.report.Column)))
+	outer := r.caught
+	r.current, r.caught = el, info.Object()
+	defer func() { r.caught = outer }()
+	var in insertion
+	if err := r.prepare(&in, el, el.OnError); err != nil {
+		return err
+	}
+	return r.insert(&in, nil)
+}
+
+// failed gives an expression's fault its place and its record. Other errors pass through.
+func (r *renderer) failed(el *tal.Element, e *tal.Expr, err error) error {
+	f, ok := scope.At(err, e.Offset).(*scope.Fault)
+	if !ok {
+		return err
+	}
+	file, at := r.locate(el, e.Statement)
+	report := statementError(f, file, at, e.Statement)
+	r.describeRecord(report)
+	return &failure{report, f.Type}
+}
+
+// locate returns the place of one of an element's statements.
+func (r *renderer) locate(el *tal.Element, s *tal.Statement) (file string, at fault.Position) {
+	switch l := r.replaying; {
+	case el.Block == nil:
+		for _, l := range r.lives {
+			if el == &l.Element {
+				l.settle()
+			}
+		}
+		return r.opts.Name, r.Locate(el.Text, el.At, s)
+	case l != nil && el.Block == l.Body.Block:
+		// The Body came from a cache, and was compiled where its text first stood.
+		at, first, now := r.Locate(el.Text, el.At, s), el.Block.At, l.contentAt()
+		if at.Line == first.Line {
+			at.Column += now.Column - first.Column
+		}
+		at.Line += now.Line - first.Line
+		return el.Block.File, at
+	}
+	return el.Block.File, r.Locate(el.Text, el.At, s)
+}

@@ -1,0 +1,133 @@
+package stream
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"sync/atomic"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/tal"
+)
+
+// Rules attach statements to the elements of a document that has none. They are safe for concurrent use.
+type Rules struct{ rules []*tal.Rule }
+
+// ParseRules reads a <tal:rules> file. Of opts it uses Name, Dialect, Funcs and the limits. The
+// error joins an [*Error] for every fault in a rule, and for the first in the markup.
+func ParseRules(r io.Reader, opts *Options) (*Rules, error) {
+	return compileRules(opts, func(name string, c *tal.Compiler) ([]*tal.Rule, error) {
+		text, at, err := readDetached(context.Background(), r, name, c.Language)
+		if err != nil {
+			return nil, err
+		}
+		return c.Rules(name, text, at)
+	})
+}
+
+// Rule is a rule without a template. Each field is the attribute of that name, and is left out if it is empty.
+type Rule struct {
+	Match                                                    string
+	Define, Condition, Content, Replace, Attributes, OmitTag string
+	Rename                                                   string
+	// Drop removes the element. With a Condition, it would remove it whatever that gave, so the two
+	// cannot go together.
+	Drop bool
+}
+
+// NewRules compiles rules as [ParseRules] does.
+func NewRules(opts *Options, rules ...Rule) (*Rules, error) {
+	return compileRules(opts, func(name string, c *tal.Compiler) (compiled []*tal.Rule, _ error) {
+		var errs []error
+		for _, r := range rules {
+			if r.Drop && r.Condition != "" {
+				return nil, optionsError("the rule for %s has both a condition and drop: a false condition drops the element by itself", r.Match)
+			}
+			if r.Drop {
+				r.Condition = "nothing"
+			}
+			settings := slices.DeleteFunc([]tal.Setting{
+				{Name: "match", Value: r.Match}, {Name: "define", Value: r.Define}, {Name: "condition", Value: r.Condition},
+				{Name: "content", Value: r.Content}, {Name: "replace", Value: r.Replace}, {Name: "attributes", Value: r.Attributes},
+				{Name: "omit-tag", Value: r.OmitTag}, {Name: "rename", Value: r.Rename},
+			}, func(s tal.Setting) bool { return s.Value == "" })
+			rule, err := c.NewRule(name, settings)
+			compiled, errs = append(compiled, rule), append(errs, err)
+		}
+		return compiled, allOf(errs...)
+	})
+}
+
+func compileRules(o *Options, compile func(name string, c *tal.Compiler) ([]*tal.Rule, error)) (*Rules, error) {
+	opts, err := o.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	language, err := opts.language(false)
+	if err != nil {
+		return nil, err
+	}
+	language.Markup.Fragment = false
+	rules, err := compile(opts.Name, &tal.Compiler{Language: language})
+	if err != nil {
+		return nil, exported(allOf(err))
+	}
+	return &Rules{rules}, nil
+}
+
+// ruleSet is the rules of one run.
+type ruleSet struct {
+	all     []*tal.Rule
+	matched []atomic.Bool // for each of all
+	record  *tal.Rule     // the last of all, if a path says what a record is
+
+	names   []scope.Key // that a matched element can have
+	anyName bool
+	ordered bool
+}
+
+func newRuleSet(opts *Options, lib *library) (*ruleSet, error) {
+	set := new(ruleSet)
+	for _, rules := range opts.Rules {
+		set.all = append(set.all, rules.rules...)
+	}
+	if opts.Record != "" {
+		c, err := lib.newCompiler(), error(nil)
+		if set.record, err = c.NewRule("--split-on", []tal.Setting{{Name: "match", Value: opts.Record}}); err != nil {
+			return nil, optionsError("%q is not a match path: %v", opts.Record, firstOf(err))
+		}
+		set.all = append(set.all, set.record)
+	}
+	set.matched = make([]atomic.Bool, len(set.all))
+	for _, rule := range set.all {
+		set.ordered = set.ordered || rule.Ordered || rule.Body != nil && rule.Body.Ordered
+		lib.main.add(rule.Block.Macros)
+		for _, choice := range rule.Choices {
+			name := choice.Steps[len(choice.Steps)-1].Name
+			if set.anyName = set.anyName || name.Text == ""; !slices.Contains(set.names, name) {
+				set.names = append(set.names, name)
+			}
+		}
+	}
+	return set, nil
+}
+
+// unmatched returns a warning for each rule that has matched nothing.
+func (set *ruleSet) unmatched(seen []string) (warnings []*Error) {
+	for i, rule := range set.all {
+		if set.matched[i].Load() {
+			continue
+		}
+		w := &Error{File: rule.Block.File, Line: rule.At.Line, Column: rule.At.Column, Message: fmt.Sprintf("the rule never matched: %s", rule.Match.Text)}
+		for _, choice := range rule.Choices {
+			for _, step := range choice.Steps {
+				if name := step.Name.Text; w.Hint == "" && !slices.Contains(seen, name) {
+					w.Hint = scope.Suggest(name, seen)
+				}
+			}
+		}
+		warnings = append(warnings, w)
+	}
+	return warnings
+}

@@ -1,0 +1,104 @@
+package source
+
+import (
+	"github.com/talstream/talstream/scope"
+)
+
+// batch is the items among a run of members, or else one item that is a region.
+type batch struct {
+	members members
+	owner   *Source
+	entries bool // the members are an object's
+	from    point
+
+	all   bool
+	picks []int32 // if not all
+	bad   error   // what is wrong with the first member
+
+	large       scope.Value
+	largeName   string
+	largeOffset int64
+	largeOrigin scope.Origin
+}
+
+func (r *region) newBatch() *batch {
+	return &batch{members: r.format.newMembers(), owner: r.Source, entries: r.shape == objectShape}
+}
+
+func (b *batch) reset() {
+	b.members.reset()
+	b.all, b.picks, b.bad, b.large = false, b.picks[:0], nil, scope.Value{}
+}
+
+func (b *batch) Streamed() bool { return b.large.Kind() != scope.Missing }
+
+func (b *batch) Len() int {
+	switch {
+	case b.all:
+		return b.members.count()
+	case b.Streamed():
+		return 1
+	}
+	return len(b.picks)
+}
+
+func (b *batch) member(i int) int {
+	if b.all {
+		return i
+	}
+	return int(b.picks[i])
+}
+
+func (b *batch) key(i int) string {
+	if b.Streamed() {
+		return b.largeName
+	}
+	return b.members.name(b.member(i))
+}
+
+func (b *batch) Item(i int) (scope.Value, error) {
+	v := b.large
+	if !b.Streamed() {
+		m := b.member(i)
+		if m == 0 && b.bad != nil {
+			return scope.Value{}, b.bad
+		}
+		v = b.members.value(m)
+	}
+	if b.entries {
+		v = scope.Entry(scope.StringOf(b.key(i)), v)
+	}
+	return v, nil
+}
+
+func (b *batch) Origin(i int) scope.Origin {
+	if b.Streamed() {
+		return b.largeOrigin
+	}
+	return b.members.origin(b.member(i))
+}
+
+// backwards is the first n items of a batch, last first.
+type backwards struct {
+	scope.Batch
+	n int
+}
+
+func (b backwards) Len() int                        { return b.n }
+func (b backwards) Item(i int) (scope.Value, error) { return b.Batch.Item(b.n - 1 - i) }
+func (b backwards) Origin(i int) scope.Origin       { return b.Batch.Origin(b.n - 1 - i) }
+
+// settled is a batch that no cursor will take for reuse.
+type settled struct{ *batch }
+
+// ready is a cursor over batches that are in memory.
+type ready []scope.Batch
+
+func (r *ready) Fill(scope.Batch) (scope.Batch, error) {
+	if len(*r) == 0 {
+		return nil, nil
+	}
+	first := (*r)[0]
+	*r = (*r)[1:]
+	return first, nil
+}

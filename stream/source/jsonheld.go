@@ -1,0 +1,282 @@
+package source
+
+import (
+	"strconv"
+	"strings"
+	"sync"
+	"unicode/utf16"
+	"unicode/utf8"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/vector"
+	"github.com/talstream/talstream/stream/internal/window"
+)
+
+// jsonTree is valid JSON text with an index of its values. A place in it is a node's number.
+type jsonTree struct {
+	text    []byte // has a word of spare capacity
+	nodes   []jsonNode
+	file    string
+	at      fault.Position
+	settled bool
+
+	mu   sync.Mutex
+	long map[int64]*longIndex // of the lists and objects that have many members
+}
+
+// jsonNode is a value, as offsets in the text. Its first byte tells its type.
+type jsonNode struct {
+	start, end   int32
+	key, keyLen  int32 // without the quotes, if it is a member of an object
+	after        int32 // the first node that is not inside this one
+	escaped      bool  // it is a string with a backslash
+	keyIsEscaped bool
+}
+
+type longIndex struct {
+	members []int32 // without those whose key is repeated
+	byKey   map[string]int32
+}
+
+func (t *jsonTree) appendText(text []byte) {
+	const word = 8
+	if n := len(t.text) + len(text) + word; n > cap(t.text) {
+		t.text = append(make([]byte, 0, n+n/8), t.text...)
+	}
+	t.text = append(t.text, text...)
+}
+
+func (t *jsonTree) raw(n *jsonNode) string { return vector.String(t.text[n.start:n.end]) }
+
+func (t *jsonTree) key(n *jsonNode) string {
+	key := vector.String(t.text[n.key:][:n.keyLen])
+	if n.keyIsEscaped {
+		return vector.String(appendUnescaped(nil, key))
+	}
+	return key
+}
+
+// valueOf returns a node. If env is set, it provides the memory for a string with escapes.
+func (t *jsonTree) valueOf(node int32, env *scope.Env) scope.Value {
+	n := &t.nodes[node]
+	switch raw := t.raw(n); raw[0] {
+	case '"':
+		if raw = raw[1 : len(raw)-1]; !n.escaped {
+			return scope.StringOf(raw)
+		} else if env == nil {
+			return scope.StringOf(vector.String(appendUnescaped(nil, raw)))
+		}
+		return scope.StringOf(env.Keep(appendUnescaped(env.Scratch(), raw)))
+	case '{':
+		return scope.Of(scope.Object, t, int64(node))
+	case '[':
+		return scope.Of(scope.List, t, int64(node))
+	case 't', 'f':
+		return scope.BoolOf(raw[0] == 't')
+	case 'n':
+		return scope.Nothing()
+	default:
+		return scope.NumberOf(raw)
+	}
+}
+
+// appendUnescaped decodes the inside of a valid string. A lone surrogate keeps its number, in the
+// three bytes that UTF-8 would have for it, so that writing it can name it in an error.
+func appendUnescaped(dst []byte, s string) []byte {
+	for {
+		i := strings.IndexByte(s, '\\')
+		if i < 0 {
+			return append(dst, s...)
+		}
+		dst = append(dst, s[:i]...)
+		c := s[i+1]
+		if s = s[i+2:]; c != 'u' {
+			if control := strings.IndexByte("btn fr", c); control >= 0 {
+				c = '\b' + byte(control)
+			}
+			dst = append(dst, c)
+			continue
+		}
+		r := hex4(s)
+		if s = s[4:]; utf16.IsSurrogate(r) && strings.HasPrefix(s, `\u`) {
+			if pair := utf16.DecodeRune(r, hex4(s[2:])); pair != utf8.RuneError {
+				r, s = pair, s[6:]
+			}
+		}
+		if utf16.IsSurrogate(r) {
+			dst = append(dst, 0xED, 0x80|byte(r>>6)&0x3F, 0x80|byte(r)&0x3F)
+		} else {
+			dst = utf8.AppendRune(dst, r)
+		}
+	}
+}
+
+// hex4 returns the value of four hexadecimal digits, or -1.
+func hex4(s string) rune {
+	n, err := strconv.ParseUint(s[:4], 16, 16)
+	if err != nil {
+		return -1
+	}
+	return rune(n)
+}
+
+func (t *jsonTree) isObject(at int64) bool { return t.text[t.nodes[at].start] == '{' }
+
+func (t *jsonTree) Get(at int64, key scope.Key, env *scope.Env) (scope.Value, error) {
+	end := t.nodes[at].after
+	if !t.isObject(at) {
+		return t.nth(at, key.Index, env), nil
+	}
+	// An object of a record is searched: that is quicker than indexing it for the few keys asked for.
+	patience, text := 8*longSearch, vector.BytesOf(t.text)
+	if t.settled {
+		patience = longSearch
+	}
+	for node := int32(at + 1); node < end; patience-- {
+		n := &t.nodes[node]
+		switch {
+		case patience == 0:
+			if node, ok := t.indexOf(at).byKey[key.Text]; ok {
+				return t.valueOf(node, env), nil
+			}
+			return scope.Value{}, nil
+		case n.keyIsEscaped && t.key(n) == key.Text,
+			int(n.keyLen) == len(key.Text) && vector.Low(text.Word(int(n.key)), len(key.Text)) == key.Word &&
+				!n.keyIsEscaped && (n.keyLen <= 8 || t.key(n) == key.Text):
+			return t.valueOf(node, env), nil
+		}
+		node = n.after
+	}
+	return scope.Value{}, nil
+}
+
+func (t *jsonTree) nth(at int64, i int, env *scope.Env) scope.Value {
+	if i > longSearch {
+		if members := t.indexOf(at).members; i < len(members) {
+			return t.valueOf(members[i], env)
+		}
+		return scope.Value{}
+	}
+	for node := int32(at + 1); i >= 0 && node < t.nodes[at].after; node, i = t.nodes[node].after, i-1 {
+		if i == 0 {
+			return t.valueOf(node, env)
+		}
+	}
+	return scope.Value{}
+}
+
+func (t *jsonTree) indexOf(at int64) *longIndex {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if index := t.long[at]; index != nil {
+		return index
+	}
+	index := &longIndex{byKey: map[string]int32{}}
+	for node := int32(at + 1); node < t.nodes[at].after; node = t.nodes[node].after {
+		if t.isObject(at) {
+			key := t.key(&t.nodes[node])
+			if _, repeated := index.byKey[key]; repeated {
+				continue
+			}
+			index.byKey[key] = node
+		}
+		index.members = append(index.members, node)
+	}
+	if t.long == nil {
+		t.long = map[int64]*longIndex{}
+	}
+	t.long[at] = index
+	return index
+}
+
+// repeated reports whether an earlier member of an object has the key of node.
+func (t *jsonTree) repeated(at int64, node int32) bool {
+	key := t.key(&t.nodes[node])
+	for earlier, n := int32(at+1), 0; earlier < node; earlier, n = t.nodes[earlier].after, n+1 {
+		if n > longSearch {
+			return t.indexOf(at).byKey[key] != node
+		}
+		if t.key(&t.nodes[earlier]) == key {
+			return true
+		}
+	}
+	return false
+}
+
+func (t *jsonTree) Len(at int64) (n int, _ error) {
+	for node := t.member(at, 0); node < t.nodes[at].after; node = t.member(at, int64(t.nodes[node].after)) {
+		if n++; n > longSearch {
+			return len(t.indexOf(at).members), nil
+		}
+	}
+	return n, nil
+}
+
+// member returns the first member at or after a cursor, which is a node or 0.
+func (t *jsonTree) member(at, cursor int64) int32 {
+	node := int32(max(cursor, at+1))
+	for t.isObject(at) && node < t.nodes[at].after && t.repeated(at, node) {
+		node = t.nodes[node].after
+	}
+	return node
+}
+
+func (t *jsonTree) Next(at, cursor int64, env *scope.Env) (scope.Value, int64, error) {
+	node := t.member(at, cursor)
+	if node >= t.nodes[at].after {
+		return scope.Value{}, 0, nil
+	}
+	n, v := &t.nodes[node], t.valueOf(node, env)
+	if t.isObject(at) {
+		v = scope.Entry(scope.StringOf(t.key(n)), v)
+	}
+	return v, int64(n.after), nil
+}
+
+func (t *jsonTree) Origin(at, cursor int64) scope.Origin { return t.originOf(t.member(at, cursor)) }
+
+func (t *jsonTree) originOf(node int32) scope.Origin {
+	n := &t.nodes[node]
+	at := t.at.After(t.text[:n.start])
+	return scope.Origin{File: t.file, Line: at.Line, Column: at.Column, Raw: t.raw(n)}
+}
+
+func (t *jsonTree) Recycled() bool { return !t.settled }
+
+func (t *jsonTree) Own(at int64) (scope.Container, int64) {
+	if t.settled {
+		return t, at
+	}
+	top := t.nodes[at]
+	own := &jsonTree{nodes: make([]jsonNode, top.after-int32(at)), file: t.file, at: t.at.After(t.text[:top.start]), settled: true}
+	own.appendText(t.text[top.start:top.end])
+	for i, n := range t.nodes[at:top.after] {
+		n.start, n.end, n.key, n.after = n.start-top.start, n.end-top.start, n.key-top.start, n.after-int32(at)
+		own.nodes[i] = n
+	}
+	return own, 0
+}
+
+// jsonMembers is a jsonTree with several values at its top.
+type jsonMembers struct {
+	jsonTree
+	tops []int32
+	base int64 // the offset of the text in the input
+}
+
+func (m *jsonMembers) reset() {
+	if cap(m.text) > 8*window.Size {
+		m.text, m.nodes = nil, nil
+	}
+	m.text, m.nodes, m.tops, m.long = m.text[:0], m.nodes[:0], m.tops[:0], nil
+}
+
+func (m *jsonMembers) top(i int) *jsonNode       { return &m.nodes[m.tops[i]] }
+func (m *jsonMembers) count() int                { return len(m.tops) }
+func (m *jsonMembers) name(i int) string         { return m.key(m.top(i)) }
+func (m *jsonMembers) size(i int) int            { return len(m.raw(m.top(i))) }
+func (m *jsonMembers) offset(i int) int64        { return m.base + int64(m.top(i).start) }
+func (m *jsonMembers) value(i int) scope.Value   { return m.valueOf(m.tops[i], nil) }
+func (m *jsonMembers) origin(i int) scope.Origin { return m.originOf(m.tops[i]) }
+func (m *jsonMembers) settle()                   { m.settled = true }

@@ -1,0 +1,155 @@
+package source
+
+import (
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/markup"
+)
+
+// largeElement is an element, or a whole document, that is a region.
+type largeElement struct {
+	*region
+	all  scope.Value // its children
+	held scope.Value // itself, if it has been needed whole and is small
+}
+
+func (e *largeElement) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, error) {
+	switch {
+	case key.Index == 0:
+		return e.value(), nil
+	case key.Index > 0:
+		return scope.Value{}, nil
+	case key.Text == "*":
+		return e.everyChild()
+	case markup.IsName(key.Text):
+		return e.member(key.Text)
+	case e.tag != nil:
+		return e.tag.Get(0, key, env)
+	}
+	return scope.Value{}, nil
+}
+
+func (e *largeElement) cached(slot *scope.Value, make func() (v scope.Value, keep bool, err error)) (scope.Value, error) {
+	e.memo.RLock()
+	v := *slot
+	e.memo.RUnlock()
+	if v.Kind() != scope.Missing {
+		return v, nil
+	}
+	v, keep, err := make()
+	if keep {
+		e.memo.Lock()
+		*slot = v
+		e.memo.Unlock()
+	}
+	return v, err
+}
+
+func (e *largeElement) everyChild() (scope.Value, error) {
+	return e.cached(&e.all, func() (scope.Value, bool, error) {
+		d, _ := e.demand.Member("*")
+		e.reading.Lock()
+		defer e.reading.Unlock()
+		p := e.newPass(e.start)
+		defer p.stop()
+		h, ok, err := p.walker.next()
+		if !ok {
+			return scope.Value{}, false, err
+		}
+		first := p.adopt(h, d).value()
+		return scope.Of(scope.Node, &largeSet{&sequence{in: e.region, start: e.start, demand: d}, first}, 0), true, nil
+	})
+}
+
+// whole reads all of the element into memory.
+func (e *largeElement) whole() (scope.Element, int64, error) {
+	v, err := e.cached(&e.held, func() (scope.Value, bool, error) {
+		if e.tag == nil {
+			root, err := e.everyChild()
+			return root, err == nil, err
+		}
+		e.reading.Lock()
+		defer e.reading.Unlock()
+		f := e.format.(*xmlFormat)
+		cfg := f.config()
+		cfg.DTD, cfg.Outside = f.dtd, e.depth-1
+		s := markup.NewScanner(e.store.from(e.name(), point{e.tagOffset, e.tag.At}), cfg)
+		s.Watch(markup.Everything)
+		t, ok := &Tree{File: e.name(), Namespaces: e.tag.Namespaces, settled: true}, false
+		_, err := s.Next(0)
+		if err == nil {
+			ok, err = s.Hold(&t.Tree, e.Limits.Record)
+		}
+		if !ok && err == nil {
+			err = e.Limits.TooBig(e.name(), e.tag.At, "this element, which is needed whole,")
+		}
+		return t.Element(0), ok && len(t.Tree.Text) <= smallSize, err
+	})
+	if err != nil {
+		return nil, 0, err
+	}
+	c, at := v.Container()
+	return c.(scope.Element), at, nil
+}
+
+func (e *largeElement) Text(_ int64, env *scope.Env) (string, error) {
+	held, at, err := e.whole()
+	if err != nil {
+		return "", err
+	}
+	return held.Text(at, env)
+}
+
+func (e *largeElement) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
+	held, at, err := e.whole()
+	if err != nil {
+		return dst, err
+	}
+	return held.AppendMarkup(dst, at)
+}
+
+func (e *largeElement) Len(int64) (int, error) { return 1, nil }
+
+func (e *largeElement) Next(_, cursor int64, _ *scope.Env) (scope.Value, int64, error) {
+	if cursor > 0 {
+		return scope.Value{}, 0, nil
+	}
+	return e.value(), 1, nil
+}
+
+func (e *largeElement) Own(at int64) (scope.Container, int64) { return e, at }
+
+func (e *largeElement) Names(int64) []string {
+	if e.tag == nil {
+		return e.knownNames()
+	}
+	return append(e.knownNames(), e.tag.Names(0)...)
+}
+
+// largeSet is children of a region.
+type largeSet struct {
+	*sequence
+	first scope.Value
+}
+
+func (s *largeSet) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, error) {
+	switch {
+	case key.Index == 0:
+		return s.first, nil
+	case key.Index > 0:
+		return s.item(key.Index)
+	}
+	return s.first.Get(key, env)
+}
+
+func (s *largeSet) Any(int64) (bool, error) { return true, nil }
+
+func (s *largeSet) Text(_ int64, env *scope.Env) (string, error) { return s.first.Text(env) }
+
+func (s *largeSet) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
+	c, at := s.first.Container()
+	return c.(scope.Element).AppendMarkup(dst, at)
+}
+
+func (s *largeSet) Names(int64) []string { return s.first.Names(nil) }
+
+func (s *largeSet) Own(at int64) (scope.Container, int64) { return s, at }
