@@ -40,6 +40,7 @@ func (o *Options) truth(is bool) scope.Value {
 // Expr is a compiled expression. It is safe for concurrent use. What goes wrong in compiling or
 // evaluating one is a *scope.Fault; other errors come from reading data.
 type Expr struct {
+	keys  []scope.Key // if it is a plain path
 	root  node
 	reads []Read
 	calls bool
@@ -80,17 +81,58 @@ const (
 func Compile(source string, offset int, opts *Options) (*Expr, error) {
 	c := compiler{opts: opts}
 	root, err := c.expression(source, offset, Result)
-	return &Expr{root, c.reads, c.calls}, err
+	e := newExpr(root)
+	e.reads, e.calls = c.reads, c.calls
+	return e, err
+}
+
+func newExpr(root node) *Expr {
+	e := &Expr{root: root}
+	if p, ok := root.(*path); ok && p.plain && p.start == anywhere {
+		for _, s := range p.steps {
+			e.keys = append(e.keys, s.key)
+		}
+	}
+	return e
+}
+
+// eval first tries the short cut for a plain path from a local, which is most of what a record reads.
+func (e *Expr) eval(env *scope.Env, why purpose) (v scope.Value, err error) {
+	if len(e.keys) > 0 {
+		v = env.Local(e.keys[0])
+		for i := 1; i < len(e.keys) && err == nil; i++ {
+			v, err = v.Get(e.keys[i], env)
+		}
+		if v.Kind() != scope.Missing && err == nil {
+			return v, nil
+		}
+	}
+	return e.root.eval(env, why)
 }
 
 // Eval computes the value.
-func (e *Expr) Eval(env *scope.Env) (scope.Value, error) { return e.root.eval(env, forValue) }
+func (e *Expr) Eval(env *scope.Env) (scope.Value, error) { return e.eval(env, forValue) }
 
 // Items is Eval for a loop: a step that matches nothing in XML gives the zero Value.
-func (e *Expr) Items(env *scope.Env) (scope.Value, error) { return e.root.eval(env, forLoop) }
+func (e *Expr) Items(env *scope.Env) (scope.Value, error) { return e.eval(env, forLoop) }
 
 // Test is Eval for a value of which only the Truth matters.
-func (e *Expr) Test(env *scope.Env) (scope.Value, error) { return e.root.eval(env, forTest) }
+func (e *Expr) Test(env *scope.Env) (scope.Value, error) { return e.eval(env, forTest) }
+
+// Parts takes a string: apart, into literal texts with a value between each two. For any other
+// expression it returns nil.
+func (e *Expr) Parts() (literals []string, values []*Expr) {
+	switch s := e.root.(type) {
+	case constant:
+		return []string{s.value.Str()}, nil
+	case *interpolation:
+		for _, p := range s.parts {
+			literals, values = append(literals, p.before), append(values, newExpr(p.value))
+		}
+		return append(literals, s.tail), values
+	}
+	return nil, nil
+}
 
 // Reads lists the paths that e may read.
 func (e *Expr) Reads() []Read { return e.reads }

@@ -66,7 +66,11 @@ func (e *Env) Inherit(parent *Env) {
 func (e *Env) Mark() int { return len(e.locals) }
 
 // Push binds a local. Its slot is the Mark before the call.
-func (e *Env) Push(name Key, v Value) { e.locals = append(e.locals, binding{name, v}) }
+func (e *Env) Push(name Key, v Value) {
+	e.locals = append(e.locals, binding{})
+	b := &e.locals[len(e.locals)-1]
+	b.name, b.value = name, v
+}
 
 // Set rebinds the local in a slot.
 func (e *Env) Set(slot int, v Value) { e.locals[slot].value = v }

@@ -47,22 +47,21 @@ type Locator interface {
 // Iterable reports whether v has items.
 func (v Value) Iterable() bool { return v.Kind() >= String && v.Kind() <= Node }
 
-// Stream returns the container of v if its items have to be read in batches. Otherwise it returns
-// nil, and a value with the same items that answers to Next.
-func (v Value) Stream() (Stream, Value) {
+// Stream returns the container of v if its items have to be read in batches, or else nil.
+func (v Value) Stream() Stream {
 	s, _ := v.ref.(Stream)
-	return s, v
+	return s
 }
 
 // All yields the items of an Iterable value, then stops at the first error. The items of a
 // Stream are never overwritten, but each keeps its whole batch in memory until it is Owned.
 func (v Value) All(env *Env) iter.Seq2[Value, error] {
 	return func(yield func(Value, error) bool) {
-		if s, held := v.Stream(); s != nil {
+		if s := v.Stream(); s != nil {
 			allBatches(s, v.n, yield)
 		} else {
 			for cursor := int64(0); ; {
-				item, next, err := held.ref.Next(held.n, cursor, env)
+				item, next, err := v.ref.Next(v.n, cursor, env)
 				if err == nil && item.tag == 0 || !yield(item, err) || err != nil {
 					return
 				}

@@ -40,7 +40,7 @@ func (e *Env) Begin(name Key, items Value, reversed bool, rules LoopRules) (l *L
 	}
 	l = e.loops[n]
 	rules.Keys = rules.Keys && items.Kind() == Object
-	stream, items := items.Stream()
+	stream := items.Stream()
 	if stream == nil && reversed {
 		items, err = items.reversed(e)
 	}
@@ -67,6 +67,9 @@ func (e *Env) Running(name string) bool {
 
 // Index returns the position of the current item, from 0.
 func (l *Loop) Index() int { return l.index }
+
+// Item returns the current item.
+func (l *Loop) Item() Value { return l.item }
 
 // Streamed reports whether the items are read in batches.
 func (l *Loop) Streamed() bool { return l.cursor != nil }

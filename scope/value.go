@@ -167,7 +167,7 @@ func (v Value) Truth(env *Env) (bool, error) {
 	case Number:
 		return !isZero(v.Str()), nil
 	case List, Object:
-		if s, ok := v.ref.(Stream); ok {
+		if s := v.Stream(); s != nil {
 			return s.Any(v.n)
 		}
 		first, _, err := v.ref.Next(v.n, 0, env)

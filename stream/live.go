@@ -104,7 +104,7 @@ func (r *renderer) finish(l *live) {
 // copy renders up to the end of the element at depth, or of the input for 0, and returns the end tag.
 func (r *renderer) copy(rd *reader, depth int, context *tal.Context) (end []byte, _ error) {
 	rd.Watch(context.Watch)
-	for seam := true; ; {
+	for seam, recalls := true, r.mayRecall(rd); ; {
 		t, err := rd.Next(depth)
 		if err != nil {
 			return nil, err
@@ -119,27 +119,49 @@ func (r *renderer) copy(rd *reader, depth int, context *tal.Context) (end []byte
 		if t.Kind == markup.More {
 			continue
 		}
-		l, err := r.begin(rd, t, context)
-		if l == nil {
-			r.out.Buf = append(append(r.out.Buf, t.Lead...), t.Tag...)
-			continue
+		done := false
+		if m := r.memoryOf(t, context); m != nil && recalls {
+			done, err = r.recall(m, t)
 		}
-		if err != nil {
-			err = firstOf(err)
-		} else {
-			r.out.Buf = append(r.out.Buf, t.Lead[len(l.Lead):]...)
-			err = r.liveElement(l)
+		if !done {
+			err = r.start(rd, t, context)
+			rd.Watch(context.Watch)
 		}
-		if r.finish(l); err != nil {
+		if seam = true; err != nil {
 			return nil, err
 		}
-		rd.Watch(context.Watch)
-		seam = true
 	}
 }
 
-// liveElement runs an element, and leaves its reader past its end.
-func (r *renderer) liveElement(l *live) (err error) {
+// start deals with a Start token. If the element has statements, it leaves the reader past its end.
+func (r *renderer) start(rd *reader, t *markup.Token, context *tal.Context) error {
+	l, err := r.begin(rd, t, context)
+	if l == nil {
+		r.out.Buf = append(append(r.out.Buf, t.Lead...), t.Tag...)
+		return nil
+	}
+	defer r.finish(l)
+	if err != nil {
+		return firstOf(err)
+	}
+	lead := vector.String(l.text[:len(t.Lead)])
+	if r.mayRecall(rd) {
+		if m := r.memoryFor(l, t, context); m != nil {
+			return r.liveAndLearn(l, lead, m)
+		}
+	}
+	return r.liveElement(l, lead)
+}
+
+func (r *renderer) liveElement(l *live, lead string) (err error) {
+	r.out.Buf = append(r.out.Buf, lead[len(l.Lead):]...)
+	variables, unrepeatable := r.variables, r.unrepeatable
+	if l.Ordered {
+		r.unrepeatable++
+	}
+	if l.Defines != nil {
+		r.newVariables()
+	}
 	switch {
 	case l.DefineMacro != "":
 		var el *tal.Element
@@ -156,6 +178,12 @@ func (r *renderer) liveElement(l *live) (err error) {
 		}
 	default:
 		err = r.element(&l.Element, l)
+	}
+	if l.Body != nil && l.Body.Ordered || l.DefineMacro != "" {
+		r.unrepeatable++
+	}
+	if r.variables = variables; r.unrepeatable != unrepeatable {
+		r.newVariables() // a global may have been set
 	}
 	if _, catchable := err.(*failure); err == nil || catchable && r.out.Held() {
 		// Whoever catches the failure goes on from the end of an element further out.
@@ -260,7 +288,7 @@ func (r *renderer) captureMacro(l *live) (*tal.Element, error) {
 		return nil, firstOf(err)
 	}
 	el := body.Ops[0].Element
-	el.Lead = strings.Clone(l.Lead)
+	el.Lead, el.Shortcut = strings.Clone(l.Lead), nil
 	r.library.main.add(body.Block.Macros)
 	return el, nil
 }
@@ -285,6 +313,9 @@ func (r *renderer) drain(rd *reader, depth int, context *tal.Context, to *spool.
 		}
 		if keep(t.Lead, t.Tag); t.Kind == markup.More || err != nil {
 			continue
+		}
+		if m := r.memoryOf(t, context); m != nil && m.statements.DefineMacro == "" {
+			continue // these statements have been checked
 		}
 		l, wrong := r.begin(rd, t, context)
 		switch {

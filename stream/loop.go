@@ -12,15 +12,23 @@ import (
 type repetition struct {
 	el      *tal.Element
 	live    *live
-	once    func(*renderer) error // renders the element, on this renderer or a worker's
-	slot    int                   // of the first variable
-	records bool                  // the items are records
+	rule    func() error // for a rule, what is repeated in place of the element
+	slot    int          // of the first variable
+	records bool         // the items are records
 }
 
 var noItems = scope.ListOf(nil)
 
-// repeat calls once for each item of an element's loops.
-func (r *renderer) repeat(el *tal.Element, l *live, once func(*renderer) error) (err error) {
+func (r *renderer) once(p *repetition) error {
+	if p.rule != nil {
+		return p.rule()
+	}
+	return r.instance(p.el, p.live)
+}
+
+// repeat renders an element once for each item of its loops.
+func (r *renderer) repeat(p *repetition) (err error) {
+	el := p.el
 	values, unbound := make([]scope.Value, 0, 4), 0
 	for i := range el.Repeats {
 		v, err := r.items(el, &el.Repeats[i])
@@ -33,10 +41,10 @@ func (r *renderer) repeat(el *tal.Element, l *live, once func(*renderer) error) 
 		values = append(values, v)
 	}
 	if unbound == len(values) {
-		return r.repeatUnbound(el, values, once)
+		return r.repeatUnbound(p, values)
 	}
 
-	p := repetition{el: el, live: l, once: once, slot: r.env.Mark()}
+	p.slot = r.env.Mark()
 	if p.records, err = r.isRecordLoop(el); err != nil {
 		return err
 	}
@@ -54,7 +62,7 @@ func (r *renderer) repeat(el *tal.Element, l *live, once func(*renderer) error) 
 		loops = append(loops, loop)
 	}
 	if err == nil {
-		err = r.iterate(&p, loops)
+		err = r.iterate(p, loops)
 	}
 	for range loops {
 		r.env.End()
@@ -82,14 +90,14 @@ func (r *renderer) items(el *tal.Element, part *tal.Repeat) (scope.Value, error)
 	return v, nil
 }
 
-func (r *renderer) repeatUnbound(el *tal.Element, values []scope.Value, once func(*renderer) error) error {
+func (r *renderer) repeatUnbound(p *repetition, values []scope.Value) error {
 	outer := r.nullLoops
 	for i, v := range values {
 		if v.Kind() == scope.Null {
-			r.nullLoops = append(slices.Clip(r.nullLoops), el.Repeats[i].Name.Text)
+			r.nullLoops = append(slices.Clip(r.nullLoops), p.el.Repeats[i].Name.Text)
 		}
 	}
-	err := once(r)
+	err := r.once(p)
 	r.nullLoops = outer
 	return err
 }
@@ -100,6 +108,7 @@ func (r *renderer) warnOfNoRecords(el *tal.Element, items *tal.Expr) {
 	if r.rules != nil || r.env.Running("") || len(r.warnings) >= maxWarnings {
 		return
 	}
+	r.unrepeatable++
 	_, err := items.Eval(&r.env)
 	f, ok := r.failed(el, items, err).(*failure)
 	if !ok {
@@ -133,14 +142,13 @@ func (r *renderer) iterate(p *repetition, loops []*scope.Loop) error {
 		switch {
 		case err != nil:
 		case p.records:
-			outer := r.record
-			r.record = record{active: true, number: int64(loops[0].Index() + 1), loop: loops[0], item: r.env.Local(p.el.Repeats[0].Name)}
-			err = r.renderRecord(bad, p.once)
-			r.record = outer
+			r.record.active, r.record.number, r.record.loop = true, int64(loops[0].Index()+1), loops[0]
+			err = r.renderRecord(bad, func() error { return r.once(p) })
+			r.record = record{}
 		case bad != nil:
 			err = bad
 		default:
-			err = p.once(r)
+			err = r.once(p)
 		}
 		if err == nil {
 			err = r.tick()

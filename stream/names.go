@@ -48,10 +48,13 @@ func (r *renderer) builtIn(name string) (v scope.Value, ok bool, err error) {
 			v, err = r.binding(scope.KeyOf(name)).value()
 		}
 	case "attrs":
+		r.unrepeatable++
 		v, err = r.attrs()
 	case "elements":
+		r.unrepeatable++
 		v, err = r.elements()
 	case "referents":
+		r.unrepeatable++
 		v = r.referents.Object().Own() // the items of a loop are fixed when it starts
 	case "error":
 		return r.caught, r.caught.Kind() != scope.Missing, nil

@@ -13,7 +13,6 @@ type record struct {
 	active  bool
 	number  int64
 	loop    *scope.Loop
-	item    scope.Value
 	subject *subject
 }
 
@@ -66,7 +65,7 @@ func (r *renderer) describeRecord(e *Error) {
 
 // renderRecord renders r.record, unless that is bad already. If records may be rejected, it
 // renders all of it or nothing.
-func (r *renderer) renderRecord(bad error, render func(*renderer) error) error {
+func (r *renderer) renderRecord(bad error, render func() error) error {
 	r.records++
 	if bad != nil {
 		report, ok := exported(bad).(*Error)
@@ -95,12 +94,12 @@ func (r *renderer) renderRecord(bad error, render func(*renderer) error) error {
 }
 
 // framed renders a record between the signals that splitting needs.
-func (r *renderer) framed(render func(*renderer) error) error {
+func (r *renderer) framed(render func() error) error {
 	if r.opts.Split == nil {
-		return render(r)
+		return render()
 	}
 	r.out.StartRecord()
-	err := render(r)
+	err := render()
 	r.out.EndRecord()
 	return err
 }
@@ -113,7 +112,7 @@ func (r *renderer) reject(report *Error) error {
 	origin := r.record.origin()
 	switch {
 	case origin.File == "": // it was computed
-		origin.Raw, _ = r.record.item.Text(&r.env)
+		origin.Raw, _ = r.record.loop.Item().Text(&r.env)
 	case origin.Raw == "":
 		report.Hint = "this record is too large to set aside: raise --max-record, or name the inner loop with --split-on"
 		return report

@@ -31,14 +31,17 @@ const (
 
 // leavePlace writes the place of a referent.
 func (r *renderer) leavePlace(in *insertion, to *slot) error {
-	start := len(r.out.Buf)
-	if err := r.writeSlot(in.value, to); err != nil {
+	out := r.out
+	r.out = output.NewBuffer(nil, bufferSize, "")
+	r.out.Hold()
+	err := r.writeSlot(in.value, to)
+	fallback := string(r.out.Buf)
+	if r.out = out; err != nil {
 		return r.failed(in.owner, in.Value, err)
 	}
-	fallback := string(r.out.Buf[start:])
 	file, at := r.locate(in.owner, in.Referent.Statement)
 	r.places.Expected = true
-	r.out.Buf = output.AppendPlace(r.out.Buf[:start],
+	r.out.Buf = output.AppendPlace(r.out.Buf,
 		in.referent, strconv.Itoa(int(to.mode)), to.space, to.name, to.original, strconv.FormatBool(to.boolean),
 		strconv.FormatBool(in.Value != nil), fallback,
 		strings.ToValidUTF8(file, "?"), strconv.Itoa(at.Line), strconv.Itoa(at.Column),

@@ -29,9 +29,11 @@ type renderer struct {
 	worker   *worker // nil on the main goroutine
 	editor
 	lookahead
+	recollection
 
 	assigned  []assigned // a stack: each element's are on top until its tag is written
 	scratch   []byte
+	texts     [tal.MaxPieces]string // of a shortcut
 	fragments markup.Scanner
 	ticks     int
 
@@ -105,11 +107,14 @@ func (r *renderer) literal(l *tal.Literal) {
 
 // body renders compiled content.
 func (r *renderer) body(body *tal.Body) error {
-	for i := range body.Ops {
-		op := &body.Ops[i]
-		r.literal(&op.Literal)
-		if err := r.element(op.Element, nil); err != nil {
-			return err
+	for i := 0; i < len(body.Ops); i++ {
+		if op := &body.Ops[i]; op.Run != nil && r.shortcut(op.Run) {
+			i += op.Run.Ops - 1
+		} else {
+			r.literal(&op.Literal)
+			if err := r.element(op.Element, nil); err != nil {
+				return err
+			}
 		}
 		if err := r.out.Spill(); err != nil {
 			return err
@@ -185,16 +190,30 @@ func (r *renderer) conditional(el *tal.Element, l *live) error {
 		}
 	}
 	if el.Repeats != nil {
-		return r.repeat(el, l, func(r *renderer) error {
-			r.current, r.out.Buf = el, append(r.out.Buf, el.Lead...)
-			return r.instance(el, l)
-		})
+		if el.Uncounted && r.record.active {
+			if done, err := r.repeatUncounted(el); done {
+				return err
+			}
+		}
+		return r.repeat(&repetition{el: el, live: l})
 	}
 	return r.instance(el, l)
 }
 
 // instance writes the element once.
 func (r *renderer) instance(el *tal.Element, l *live) error {
+	r.current = el
+	if s := el.Shortcut; s != nil && r.shortcut(s) {
+		if !s.Children {
+			return nil
+		}
+		err := r.body(el.Body)
+		if err == nil && !el.NoTags {
+			r.out.Buf = append(r.out.Buf, el.End...)
+		}
+		return err
+	}
+	r.out.Buf = append(r.out.Buf, el.Lead...)
 	if el.UseMacro != nil {
 		if used, err := r.useMacro(el); used || err != nil {
 			return err
@@ -247,11 +266,7 @@ func (r *renderer) evaluate(el *tal.Element, c *change) (err error) {
 
 func (r *renderer) writeElement(el *tal.Element, l *live, c *change) (err error) {
 	tags, set, replaced := !c.omit && !c.replace, r.assigned[c.assigned:], c.content.Insert != nil
-	switch {
-	case !tags:
-	case len(set) == 0 && el.Plain != "" && (replaced || !el.Empty):
-		r.out.Buf = append(r.out.Buf, el.Plain...)
-	default:
+	if tags {
 		if err := r.writeTag(&el.Tag, el.Name(), set, replaced); err != nil {
 			return err
 		}
@@ -329,6 +344,7 @@ func (r *renderer) writeCaught(el *tal.Element, f *failure) error {
 	info.Set("value", scope.StringOf(f.report.Message))
 	info.Set("lineno", scope.IntOf(int64(f.report.Line)))
 	info.Set("offset", scope.IntOf(int64(f.report.Column)))
+	r.unrepeatable++
 	outer := r.caught
 	r.current, r.caught = el, info.Object()
 	defer func() { r.caught = outer }()

@@ -49,8 +49,8 @@ func (r *renderer) editSubject(s *subject, bad error) (err error) {
 	switch {
 	case err != nil:
 	case s.isRecord:
-		r.record = record{active: true, number: r.records + 1, subject: s}
-		err = r.renderRecord(bad, (*renderer).applyAll)
+		r.record.active, r.record.number, r.record.subject = true, r.records+1, s
+		err = r.renderRecord(bad, r.applyAll)
 		r.record = record{}
 	default:
 		err = r.applyAll()
@@ -133,7 +133,7 @@ func (r *renderer) evaluateRule(rule *tal.Rule, e *edits) error {
 func (r *renderer) applyAround(i int, e edits) error {
 	s := r.subject
 	rule, earlier := s.rules[i], slices.Clone(r.assigned[e.assigned:])
-	once := func(r *renderer) error {
+	once := func() error {
 		e, mark := e, r.env.Mark()
 		r.current, r.assigned = rule.Element, append(r.assigned[:e.assigned], earlier...)
 		err := r.evaluateRule(rule, &e)
@@ -148,9 +148,9 @@ func (r *renderer) applyAround(i int, e edits) error {
 		case !keep:
 			return err
 		case rule.Repeats != nil:
-			return r.repeat(rule.Element, nil, once)
+			return r.repeat(&repetition{el: rule.Element, rule: once})
 		}
-		return once(r)
+		return once()
 	}
 	if rule.OnError == nil {
 		return all()

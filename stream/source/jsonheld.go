@@ -15,7 +15,7 @@ import (
 
 // jsonTree is valid JSON text with an index of its values. A place in it is a node's number.
 type jsonTree struct {
-	text    []byte // has a word of spare capacity
+	text    []byte
 	nodes   []jsonNode
 	file    string
 	at      fault.Position
@@ -27,6 +27,7 @@ type jsonTree struct {
 
 // jsonNode is a value, as offsets in the text. Its first byte tells its type.
 type jsonNode struct {
+	word         uint64 // the first eight bytes of the key, as written
 	start, end   int32
 	key, keyLen  int32 // without the quotes, if it is a member of an object
 	after        int32 // the first node that is not inside this one
@@ -37,14 +38,6 @@ type jsonNode struct {
 type longIndex struct {
 	members []int32 // without those whose key is repeated
 	byKey   map[string]int32
-}
-
-func (t *jsonTree) appendText(text []byte) {
-	const word = 8
-	if n := len(t.text) + len(text) + word; n > cap(t.text) {
-		t.text = append(make([]byte, 0, n+n/8), t.text...)
-	}
-	t.text = append(t.text, text...)
 }
 
 func (t *jsonTree) raw(n *jsonNode) string { return vector.String(t.text[n.start:n.end]) }
@@ -129,24 +122,22 @@ func (t *jsonTree) Get(at int64, key scope.Key, env *scope.Env) (scope.Value, er
 		return t.nth(at, key.Index, env), nil
 	}
 	// An object of a record is searched: that is quicker than indexing it for the few keys asked for.
-	patience, text := 8*longSearch, vector.BytesOf(t.text)
+	nodes, patience := t.nodes[:end], 8*longSearch
 	if t.settled {
 		patience = longSearch
 	}
-	for node := int32(at + 1); node < end; patience-- {
-		n := &t.nodes[node]
-		switch {
-		case patience == 0:
+	for node := int(at + 1); node < len(nodes); node = int(nodes[node].after) {
+		n := &nodes[node]
+		if n.word == key.Word && int(n.keyLen) == len(key.Text) && n.keyLen <= 8 && !n.keyIsEscaped ||
+			(n.word == key.Word || n.keyIsEscaped) && t.key(n) == key.Text {
+			return t.valueOf(int32(node), env), nil
+		}
+		if patience--; patience == 0 {
 			if node, ok := t.indexOf(at).byKey[key.Text]; ok {
 				return t.valueOf(node, env), nil
 			}
-			return scope.Value{}, nil
-		case n.keyIsEscaped && t.key(n) == key.Text,
-			int(n.keyLen) == len(key.Text) && vector.Low(text.Word(int(n.key)), len(key.Text)) == key.Word &&
-				!n.keyIsEscaped && (n.keyLen <= 8 || t.key(n) == key.Text):
-			return t.valueOf(node, env), nil
+			break
 		}
-		node = n.after
 	}
 	return scope.Value{}, nil
 }
@@ -250,7 +241,7 @@ func (t *jsonTree) Own(at int64) (scope.Container, int64) {
 	}
 	top := t.nodes[at]
 	own := &jsonTree{nodes: make([]jsonNode, top.after-int32(at)), file: t.file, at: t.at.After(t.text[:top.start]), settled: true}
-	own.appendText(t.text[top.start:top.end])
+	own.text = append(own.text, t.text[top.start:top.end]...)
 	for i, n := range t.nodes[at:top.after] {
 		n.start, n.end, n.key, n.after = n.start-top.start, n.end-top.start, n.key-top.start, n.after-int32(at)
 		own.nodes[i] = n

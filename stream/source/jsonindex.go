@@ -14,10 +14,9 @@ import (
 // checked. The short cut checks and indexes in one pass over bitmaps, and declines whatever is
 // wrong or incomplete.
 
-// JSON returns the value of a valid JSON text.
+// JSON returns the value of a valid JSON text, which it keeps.
 func JSON(text []byte) scope.Value {
-	t := &jsonTree{settled: true}
-	t.appendText(text)
+	t := &jsonTree{text: text, settled: true}
 	t.index(gjson.Parse(vector.String(t.text)), jsonNode{})
 	return t.valueOf(0, nil)
 }
@@ -27,6 +26,7 @@ func (t *jsonTree) index(value gjson.Result, member jsonNode) {
 	offset := func(part string) int32 {
 		return int32(uintptr(unsafe.Pointer(unsafe.StringData(part))) - uintptr(unsafe.Pointer(unsafe.SliceData(t.text))))
 	}
+	member.word = scope.WordOf(vector.String(t.text[member.key:][:member.keyLen]))
 	member.start = offset(value.Raw)
 	member.end = member.start + int32(len(value.Raw))
 	member.escaped = value.Type == gjson.String && strings.Contains(value.Raw, `\`)
@@ -154,7 +154,7 @@ func (s *jsonSkimmer) member(t *jsonTree, p int, keyed bool, shift, depth int) i
 					return 0
 				}
 			}
-			n.key, n.keyLen = int32(p+1+shift), int32(end-p-2)
+			n.key, n.keyLen, n.word = int32(p+1+shift), int32(end-p-2), vector.Low(text.Word(p+1), end-p-2)
 			if p = s.space(end); text.At(p) != ':' {
 				return 0
 			}

@@ -88,7 +88,7 @@ func (w *jsonWalker) gather(held members) {
 		}
 		m.tops, w.Pos, w.first = append(m.tops, int32(top)), end, false
 	}
-	m.appendText(w.Buf[from:w.Pos])
+	m.text = append(m.text, w.Buf[from:w.Pos]...)
 }
 
 // maxNodes keeps a batch of tiny values from being many times the size of its text.
@@ -177,7 +177,7 @@ func (w *jsonWalker) hold(held members, limit int, tolerant bool) (ok bool, bad,
 	}
 
 	w.begin(m, w.kept)
-	m.appendText(w.Buf[w.kept:w.Pos])
+	m.text = append(m.text, w.Buf[w.kept:w.Pos]...)
 	m.tops = append(m.tops, 0)
 	raw := vector.String(m.text[skipped:])
 	switch {

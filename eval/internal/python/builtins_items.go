@@ -104,7 +104,7 @@ func reversedFunction(a args) (value, error) {
 	}
 	if r, ok := as[*intRange](v); ok {
 		v = scope.Of(scope.List, &intRange{start: r.start + (r.length-1)*r.step, step: -r.step, length: r.length}, 0)
-	} else if stream, _ := v.Stream(); stream == nil {
+	} else if v.Stream() == nil {
 		s, err := collect(v, a.env)
 		if err != nil {
 			return missing, err

@@ -89,10 +89,9 @@ type feed struct {
 
 const batchLength = 10
 
-func (f *feed) value() value             { return scope.Of(scope.List, f, 0) }
-func (f *feed) Len(int64) (int, error)   { return f.length, nil }
-func (f *feed) Any(int64) (bool, error)  { return f.length > 0, nil }
-func (f *feed) Held(int64) (value, bool) { return missing, false }
+func (f *feed) value() value            { return scope.Of(scope.List, f, 0) }
+func (f *feed) Len(int64) (int, error)  { return f.length, nil }
+func (f *feed) Any(int64) (bool, error) { return f.length > 0, nil }
 
 func (f *feed) Open(_ int64, reversed bool) (scope.Cursor, error) {
 	f.passes++

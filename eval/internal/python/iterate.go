@@ -33,10 +33,9 @@ func open(v value, backward bool) (c cursor) {
 		}
 		return cursor{err: f}
 	}
-	stream, held := v.Stream()
-	c.of, c.at = held.Container()
+	c.of, c.at = v.Container()
 	c.keys = v.Kind() == scope.Object
-	if stream != nil {
+	if stream := v.Stream(); stream != nil {
 		c.stream, c.err = stream.Open(c.at, backward)
 	}
 	return c

@@ -14,11 +14,10 @@ func worthIndexing(items value, env *scope.Env) bool {
 	if items.Kind() != scope.List && items.Kind() != scope.Node || isRange(items) || !items.Stable() {
 		return false
 	}
-	stream, held := items.Stream()
-	if stream != nil {
+	if items.Stream() != nil {
 		return true
 	}
-	beyond, err := held.Get(scope.IndexKey(shortList), env) // Len may read the whole list
+	beyond, err := items.Get(scope.IndexKey(shortList), env) // Len may read the whole list
 	return err == nil && !isMissing(beyond)
 }
 

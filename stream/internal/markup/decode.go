@@ -67,10 +67,11 @@ func (d *DTD) AppendText(dst []byte, content string) ([]byte, error) {
 // appendText leaves line ends alone in the text of an entity, where they came from references.
 func (d *DTD) appendText(dst []byte, s string, lineEnds bool) (_ []byte, err error) {
 	for err == nil {
-		i := vector.Special(s)
-		if dst, s = append(dst, s[:i]...), s[i:]; s == "" {
+		var i int
+		if dst, i = vector.AppendPlain(dst, s); i == len(s) {
 			break
 		}
+		s = s[i:]
 		size := 1
 		switch {
 		case s[0] == '<':
@@ -140,7 +141,8 @@ func (d *DTD) Value(element, name, literal string) (string, error) {
 // Attribute returns the value that a start tag, or else the DTD, gives an attribute.
 func (d *DTD) Attribute(tag string, nameLen int, name string) (value string, ok bool, err error) {
 	element := tag[1:][:nameLen]
-	for a := (Attribute{End: 1 + nameLen}); NextAttribute(tag, a.End, &a); {
+	var a Attribute // not in the loop, which would copy it
+	for end := 1 + nameLen; NextAttribute(tag, end, &a); end = a.End {
 		if a.NameIn(tag) == name {
 			value, err = d.Value(element, name, a.ValueIn(tag))
 			return value, true, err

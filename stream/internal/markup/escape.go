@@ -40,8 +40,8 @@ func Escape(dst []byte, s string, mode Mode, repaired *atomic.Int64) ([]byte, er
 		dst = append(dst, "<![CDATA["...)
 	}
 	for {
-		i := vector.Special(s)
-		if dst = append(dst, s[:i]...); i == len(s) {
+		var i int
+		if dst, i = vector.AppendPlain(dst, s); i == len(s) {
 			break
 		}
 		c, size := s[i], 1

@@ -109,6 +109,7 @@ func (s *Scanner) Fork(split Lookahead) Tokenizer {
 func (s *Scanner) Next(depth int) (*Token, error) {
 	for s.failed == nil {
 		var ev event
+		s.token.To = 0
 		switch ev, s.failed = s.advance(depth); {
 		case s.failed != nil:
 		case ev == sawStart:
@@ -145,6 +146,17 @@ func (s *Scanner) Skip(depth int) error {
 			return err
 		}
 	}
+}
+
+// Pass consumes the rest of the element whose Start token was just read, if the window goes on
+// with exactly rest: what an earlier element with the same tag, at the same depth, had.
+func (s *Scanner) Pass(rest string) bool {
+	if end := s.Pos + len(rest); end <= s.valid && string(s.Buf[s.Pos:end]) == rest {
+		s.Pos, s.run, s.empty = end, end, false
+		s.pop()
+		return true
+	}
+	return false
 }
 
 // advance consumes the window up to the next event.
@@ -231,7 +243,7 @@ func (s *Scanner) openElement(start, end, nameLen int) {
 		if len(s.open) > 0 {
 			parent = s.open[len(s.open)-1].node
 		}
-		e.node = s.tree.add(start+s.shift, end+s.shift, nameLen, parent)
+		e.node = s.tree.add(start+s.shift, end+s.shift, nameLen, parent, vector.Low(vector.BytesOf(s.Buf).Word(start+1), nameLen))
 	}
 	s.open = append(s.open, e)
 }

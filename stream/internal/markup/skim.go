@@ -1,6 +1,7 @@
 package markup
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/talstream/talstream/stream/internal/vector"
@@ -150,6 +151,7 @@ func (s *Scanner) skimTag(start, q int) (nameEnd, end int, watched bool) {
 		q = names.Next(q + 1)
 	}
 	nameEnd = q
+	from, to := 0, 0 // of the attributes that are watched for their prefixes
 
 	// Each attribute's name is reduced to a word. Equal words are left for step to judge.
 	var seen [24]uint64
@@ -160,10 +162,14 @@ func (s *Scanner) skimTag(start, q int) (nameEnd, end int, watched bool) {
 			q++
 		}
 		switch c := b.At(q); {
-		case c == '>':
-			return nameEnd, q + 1, watched
-		case c == '/' && b.At(q+1) == '>':
-			return nameEnd, q + 2, watched
+		case c == '>' || c == '/' && b.At(q+1) == '>':
+			if c == '/' {
+				q++
+			}
+			if to > 0 && !watched {
+				s.token.From, s.token.To = from-start, to-start
+			}
+			return nameEnd, q + 1, watched || to > 0
 		case q == after || !startsName[c] || count == len(seen):
 			return 0, 0, false
 		}
@@ -171,8 +177,10 @@ func (s *Scanner) skimTag(start, q int) (nameEnd, end int, watched bool) {
 		name := q
 		q = names.Next(q)
 		word := vector.Low(b.Word(name), q-name)
+		prefixed := false
 		if b.At(q) == ':' {
-			watched = watched || s.watch.hasPrefix(word)
+			prefixed = s.watch.hasPrefix(word)
+			watched = watched || prefixed && word == xmlnsWord
 			q = names.Next(q + 1)
 			word = vector.Low(b.Word(name), q-name)
 		} else if word == xmlnsWord {
@@ -202,7 +210,9 @@ func (s *Scanner) skimTag(start, q int) (nameEnd, end int, watched bool) {
 			}
 			q = s.bitmaps.Planes[valuePlane].Next(q)
 		}
-		q++
+		if q++; prefixed {
+			from, to = cmp.Or(from, after), q
+		}
 	}
 	return 0, 0, false
 }

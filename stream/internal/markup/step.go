@@ -161,7 +161,7 @@ func (s *Scanner) stepStartTag(b []byte) (event, error) {
 			return passed, err
 		}
 	}
-	s.sawRoot = true
+	s.sawRoot, s.token.To = true, 0
 	s.openElement(p, q, len(name))
 	if s.tag, s.Pos = p, q; watched {
 		s.empty = empty

@@ -47,15 +47,20 @@ func NextAttribute(tag string, i int, a *Attribute) bool {
 		i++
 	}
 	a.Value = i + 1
-	a.ValueEnd = a.Value + strings.IndexByte(tag[a.Value:], tag[i])
-	a.End = a.ValueEnd + 1
+	i += 1 + strings.IndexByte(tag[i+1:], tag[i])
+	a.ValueEnd, a.End = i, i+1
 	return true
 }
 
 // SplitTag appends the attributes of a well-formed XML start tag, as LexTag does.
 func SplitTag(attributes []Attribute, tag string, nameEnd int) []Attribute {
-	for a := (Attribute{End: nameEnd}); NextAttribute(tag, a.End, &a); {
-		attributes = append(attributes, a)
+	for end := nameEnd; len(tag)-end > len("/>"); {
+		attributes = append(attributes, Attribute{})
+		a := &attributes[len(attributes)-1]
+		if !NextAttribute(tag, end, a) {
+			return attributes[:len(attributes)-1]
+		}
+		end = a.End
 	}
 	return attributes
 }

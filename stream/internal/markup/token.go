@@ -44,6 +44,10 @@ type Token struct {
 	Lead  []byte // between Text and a Start tag: the line break and indent, if the tag starts its line
 	Tag   []byte
 	Empty bool // a Start tag that is the whole element
+
+	// If To is not 0, then a Start tag is watched only for attributes with a prefix, and
+	// Tag[From:To] runs from the space before the first of them to the end of the last.
+	From, To int
 }
 
 // maxLead bounds what is held back in case a watched tag follows it.

@@ -10,7 +10,7 @@ import (
 
 // Tree is a stretch of XML content with an index of its elements.
 type Tree struct {
-	Text  []byte // has a word of spare capacity
+	Text  []byte
 	Nodes []Node // in document order
 	At    fault.Position
 	DTD   *DTD
@@ -19,7 +19,8 @@ type Tree struct {
 
 // Node is an element of a Tree, as offsets in its text.
 type Node struct {
-	Start, Content, Close, End int32 // <start>content</close>end; the last three are equal for <empty/>
+	word                       uint64 // the first eight bytes of its name
+	Start, Content, Close, End int32  // <start>content</close>end; the last three are equal for <empty/>
 	NameLen                    int32
 	Parent                     int32 // -1 at the top
 	After                      int32 // the first node that is not inside this one
@@ -34,8 +35,12 @@ func (t *Tree) Reset() {
 	t.Text, t.Nodes, t.hasCR = t.Text[:0], t.Nodes[:0], false
 }
 
-func (t *Tree) add(start, content, nameLen, parent int) int {
-	t.Nodes = append(t.Nodes, Node{Start: int32(start), Content: int32(content), NameLen: int32(nameLen), Parent: int32(parent)})
+// add appends a node whose start tag is text[start:content]. It sets the fields one by one, as a
+// Node made elsewhere and copied in makes the processor wait for its own stores.
+func (t *Tree) add(start, content, nameLen, parent int, word uint64) int {
+	t.Nodes = append(t.Nodes, Node{})
+	n := &t.Nodes[len(t.Nodes)-1]
+	n.Start, n.Content, n.NameLen, n.Parent, n.word = int32(start), int32(content), int32(nameLen), int32(parent), word
 	return len(t.Nodes) - 1
 }
 
@@ -45,10 +50,6 @@ func (t *Tree) close(node, closer, end int) {
 }
 
 func (t *Tree) appendText(text []byte) {
-	const word = 8
-	if n := len(t.Text) + len(text) + word; n > cap(t.Text) {
-		t.Text = append(make([]byte, 0, n+n/8), t.Text...)
-	}
 	t.Text = append(t.Text, text...)
 	t.hasCR = t.hasCR || bytes.IndexByte(text, '\r') >= 0
 }
@@ -61,9 +62,7 @@ func (t *Tree) Name(node int) string {
 
 // Named reports whether a node has a name, of which word is the first eight bytes.
 func (t *Tree) Named(n *Node, name string, word uint64) bool {
-	return int(n.NameLen) == len(name) &&
-		vector.Low(vector.BytesOf(t.Text).Word(int(n.Start)+1), len(name)) == word &&
-		(len(name) <= 8 || string(t.Text[n.Start+1:][:len(name)]) == name)
+	return n.word == word && (len(name) < 8 || string(t.Text[n.Start+1:][:n.NameLen]) == name)
 }
 
 // Tag returns the start tag of a node.
@@ -104,7 +103,8 @@ func (t *Tree) SetTag(tag []byte, at fault.Position, dtd *DTD) {
 	t.Reset()
 	t.At, t.DTD = at, dtd
 	t.appendText(tag)
-	t.close(t.add(0, len(tag), len(TagName(vector.String(tag))), -1), len(tag), len(tag))
+	name := TagName(vector.String(tag))
+	t.close(t.add(0, len(tag), len(name), -1, wordOf(vector.Slice(name))), len(tag), len(tag))
 }
 
 // begin starts to add to t what the window has from Buf[from] on.
@@ -123,7 +123,7 @@ func (s *Scanner) Hold(t *Tree, limit int) (ok bool, err error) {
 	depth, first := len(s.open), len(t.Nodes)
 	e := &s.open[depth-1]
 	watch := s.begin(t, e.start)
-	e.node = t.add(e.start+s.shift, e.end+s.shift, e.nameLen, -1)
+	e.node = t.add(e.start+s.shift, e.end+s.shift, e.nameLen, -1, wordOf(s.openName(depth)))
 	for ev := passed; err == nil; {
 		ev, err = s.advance(depth)
 		from := len(t.Text) - s.shift

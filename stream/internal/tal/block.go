@@ -28,12 +28,15 @@ type Body struct {
 	Ordered bool
 	// Unpositional lists the loops of which it may ask more than follows from the index; "" is any.
 	Unpositional []string
+
+	counts bool // it reads the built-in repeat
 }
 
 // Op is a literal run and an element.
 type Op struct {
 	Literal
 	Element *Element
+	Run     *Shortcut // of this op and some that follow, or nil
 }
 
 // Literal is markup to copy.
@@ -139,6 +142,7 @@ func (b *builder) body(context *Context) (_ *Body, end string, _ error) {
 			continue
 		case markup.End, markup.Done:
 			body.Tail = literal(text)
+			body.joinShortcuts()
 			return body, string(t.Tag), nil
 		}
 		el := new(Element)
@@ -156,7 +160,7 @@ func (b *builder) body(context *Context) (_ *Body, end string, _ error) {
 		} else {
 			text = append(text, t.Lead...)
 		}
-		body.Ops, text = append(body.Ops, Op{literal(text), el}), text[:0]
+		body.Ops, text = append(body.Ops, Op{Literal: literal(text), Element: el}), text[:0]
 		if err := b.element(el, depth, context); err != nil {
 			return body, "", err
 		}
@@ -177,12 +181,16 @@ func (b *builder) element(el *Element, depth int, outer *Context) (err error) {
 		}
 		b.open = append(b.open[:d-1], open)
 	}
-	el.Open, el.Plain = b.open[b.tokens.Depth()-1], string(el.AppendPlain(nil, true))
+	el.Open = b.open[b.tokens.Depth()-1]
 	if el.DefineMacro != "" {
 		b.block.Macros = append(b.block.Macros, el)
 	}
 	if el.Body, el.End, err = b.body(el.Context); el.UseMacro != nil {
 		el.FindSlots()
+	}
+	if err == nil && b.errs == nil && !b.Markup.Plain {
+		el.Shortcut = b.shortcut(el)
+		el.Uncounted = len(el.Repeats) == 1 && !el.Repeats[0].Reversed && !el.Ordered && !el.reads("repeat") && !el.Body.Ordered && !el.Body.counts
 	}
 	return err
 }
@@ -190,6 +198,7 @@ func (b *builder) element(el *Element, depth int, outer *Context) (err error) {
 // include takes in what an element inside the body needs.
 func (body *Body) include(s *Statements, inner *Body) {
 	body.Ordered = body.Ordered || s.Ordered || inner.Ordered
+	body.counts = body.counts || inner.counts || s.reads("repeat")
 	for _, name := range append(s.Unpositional(), inner.Unpositional...) {
 		if !slices.Contains(body.Unpositional, name) {
 			body.Unpositional = append(body.Unpositional, name)

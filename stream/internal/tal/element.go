@@ -45,9 +45,10 @@ type Element struct {
 	Slots []string   // that an extending macro defines itself
 
 	// These are set if the element itself is part of a compiled Block.
-	Block *Block
-	Open  *OpenTag
-	Plain string // the start tag without its statements, opened
+	Block     *Block
+	Open      *OpenTag
+	Shortcut  *Shortcut // of one repetition, with its Lead; nil if there is none
+	Uncounted bool      // it has one plain loop, and nothing in it asks about any loop
 }
 
 // OpenTag is an element of a Block, and those around it there.

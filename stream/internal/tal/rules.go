@@ -145,7 +145,9 @@ func (b *builder) ruleAt(el *Element) (*Rule, error) {
 		}
 	}
 	rule, hasAction, err := b.rule(el, settings)
-	b.errs = append(b.errs, b.Place(err, b.block.File, el.Text, el.At))
+	if err != nil {
+		b.errs = append(b.errs, b.Place(err, b.block.File, el.Text, el.At))
+	}
 	body, _, err := b.body(el.Context)
 	if hasAction || len(body.Ops) > 0 || !markup.IsFiller(body.Tail.Text) {
 		el.Body = body

@@ -29,6 +29,20 @@ func special(s string) int {
 	return specialPortable(s)
 }
 
+func appendPlain(dst []byte, s string) ([]byte, int) {
+	if hasAVX2 && cap(dst)-len(dst) > len(s)+32 {
+		if n := copyPlainAVX2(&dst[:cap(dst)][len(dst)], s); n >= 0 {
+			return dst[:len(dst)+n], n
+		}
+	}
+	return appendPlainPortable(dst, s)
+}
+
+// copyPlainAVX2 may write 32 bytes more than s has. It returns -1 rather than read from the next page.
+//
+//go:noescape
+func copyPlainAVX2(dst *byte, s string) int
+
 //go:noescape
 func classifyAVX2(c *Classes, text []byte, out *byte, stride int)
 

@@ -199,3 +199,47 @@ edge:
 	SHRQ  $32, AX
 	BTSQ  CX, AX
 	JMP   found
+
+// func copyPlainAVX2(dst *byte, s string) int
+TEXT ·copyPlainAVX2(SB), NOSPLIT, $0-32
+	MOVQ           dst+0(FP), DI
+	MOVQ           s_base+8(FP), SI
+	MOVQ           s_len+16(FP), CX
+	XORQ           DX, DX
+	TESTQ          CX, CX
+	JZ             done
+	LEAQ           -1(SI)(CX*1), BX
+	ANDL           $4095, BX
+	CMPL           BX, $4064
+	JA             decline
+	VBROADCASTI128 specials<>+0(SB), Y4
+	VPBROADCASTD   specials<>+16(SB), Y5
+	VPBROADCASTD   specials<>+20(SB), Y6
+	VPBROADCASTD   specials<>+24(SB), Y7
+
+block:
+	SPECIAL((SI)(DX*1))
+	VMOVDQU Y0, (DI)(DX*1)
+	TESTL   AX, AX
+	JNZ     found
+	ADDQ    $32, DX
+	CMPQ    DX, CX
+	JB      block
+	JMP     limit
+
+found:
+	TZCNTL AX, AX
+	ADDQ   AX, DX
+
+limit:
+	CMPQ    DX, CX
+	CMOVQHI CX, DX
+	VZEROUPPER
+
+done:
+	MOVQ DX, ret+24(FP)
+	RET
+
+decline:
+	MOVQ $-1, ret+24(FP)
+	RET

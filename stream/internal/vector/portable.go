@@ -7,3 +7,5 @@ func classify(c *Classes, text, out []byte, stride int) { classifyPortable(c, te
 func charsBulk([]byte) int { return 0 }
 
 func special(s string) int { return specialPortable(s) }
+
+func appendPlain(dst []byte, s string) ([]byte, int) { return appendPlainPortable(dst, s) }

@@ -70,6 +70,9 @@ func TestSpecial(t *testing.T) {
 					if want := plainSpecial(s); Special(s) != want || specialPortable(s) != want {
 						t.Fatalf("Special(%q) = %d, portable %d, want %d", s, Special(s), specialPortable(s), want)
 					}
+					if got, n := AppendPlain(make([]byte, 1, 200), s); n != plainSpecial(s) || string(got[1:]) != s[:n] {
+						t.Fatalf("AppendPlain(%q) = %q, %d", s, got, n)
+					}
 					page[from+at] = 'a'
 				}
 			}

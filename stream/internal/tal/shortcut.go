@@ -1,0 +1,161 @@
+package tal
+
+import (
+	"slices"
+
+	"github.com/talstream/talstream/eval"
+	"github.com/talstream/talstream/stream/internal/markup"
+)
+
+// Shortcut is a flat form of the common elements, those that only set attributes and text: literal
+// runs, merged as far as they can be, with a value between each two. It does not apply if a value
+// turns out to be default or markup, or fails; then the elements are run in the general way.
+type Shortcut struct {
+	Pieces []Piece
+	Tail   string
+
+	Ops      int  // how many ops it stands for, if it is a Body's
+	Children bool // it is only the start tag of its element
+}
+
+// Piece is a literal run and a value.
+type Piece struct {
+	Before    string
+	Value     *eval.Expr
+	Mode      markup.Mode
+	Attribute string // ` name="`, if the value is all of an attribute, which null removes
+	InString  bool   // the value is a part of a string:
+}
+
+// MaxPieces is the most that a Shortcut has.
+const MaxPieces = 16
+
+// text adds an expression. The literal parts of a string: are escaped here, once.
+func (s *Shortcut) text(e *Expr, mode markup.Mode, attribute string) bool {
+	literals, values := e.Parts()
+	if literals == nil {
+		s.Pieces, s.Tail = append(s.Pieces, Piece{s.Tail, e.Expr, mode, attribute, false}), ""
+		return true
+	}
+	s.Tail += attribute
+	for i, literal := range literals {
+		escaped, err := markup.Escape([]byte(s.Tail), literal, mode, nil)
+		if s.Tail = string(escaped); err != nil {
+			return false
+		}
+		if i < len(values) {
+			s.Pieces, s.Tail = append(s.Pieces, Piece{s.Tail, values[i], mode, "", true}), ""
+		}
+	}
+	if attribute != "" {
+		s.Tail += `"`
+	}
+	return true
+}
+
+// join adds another Shortcut behind a literal run.
+func (s *Shortcut) join(literal string, next *Shortcut) {
+	s.Tail += literal
+	for _, p := range next.Pieces {
+		p.Before = s.Tail + p.Before
+		s.Pieces, s.Tail = append(s.Pieces, p), ""
+	}
+	s.Tail += next.Tail
+}
+
+// reads reports whether an expression starts a path with one of the names.
+func (s *Statements) reads(names ...string) bool {
+	for e := range s.Expressions {
+		if slices.ContainsFunc(e.Reads(), func(r eval.Read) bool { return slices.Contains(names, r.Root) }) {
+			return true
+		}
+	}
+	return false
+}
+
+// shortcut returns the flat form of one repetition of a compiled element, or nil.
+func (l *Language) shortcut(el *Element) *Shortcut {
+	content := el.Content
+	if el.Ordered || el.OmitTag != nil || content != nil && content.Mode != markup.InText {
+		return nil
+	}
+	if el.reads("attrs", "elements") {
+		return nil // in a run of several, no element is the current one
+	}
+	s, tags := &Shortcut{Tail: el.Lead}, !el.NoTags && !el.Replace
+	if tags && !l.flattenTag(s, el) || !tags && el.Attributes != nil {
+		return nil
+	}
+	switch {
+	case content != nil:
+		if !s.text(content.Value, markup.InText, "") {
+			return nil
+		}
+	case len(el.Body.Ops) == 0 && tags:
+		s.Tail += el.Body.Tail.Text
+	default:
+		s.Children = true
+	}
+	if tags && !s.Children {
+		if s.Tail += el.End; el.Empty && content != nil {
+			s.Tail += "</" + el.Name() + ">"
+		}
+	}
+	if len(s.Pieces) > MaxPieces {
+		return nil
+	}
+	return s
+}
+
+func (l *Language) flattenTag(s *Shortcut, el *Element) bool {
+	if len(el.Attributes) > MaxPieces {
+		return false
+	}
+	for i, a := range el.Attributes {
+		if a.Boolean || slices.ContainsFunc(el.Attributes[:i], func(b Assignment) bool { return l.SameName(a.Name, b.Name) }) {
+			return false
+		}
+	}
+	s.Tail += el.Text[:el.NameEnd]
+	tail, done := []byte(s.Tail), make([]bool, len(el.Attributes))
+	set := func(i int, space, name string) bool {
+		s.Tail, done[i] = string(tail), true
+		ok := s.text(el.Attributes[i].Value, markup.InAttribute, space+name+`="`)
+		tail = []byte(s.Tail)
+		return ok
+	}
+	for _, kept := range el.Kept {
+		name := kept.NameIn(el.Text)
+		if i := slices.IndexFunc(el.Attributes, func(a Assignment) bool { return l.SameName(a.Name, name) }); i < 0 {
+			tail = el.AppendKept(tail, &kept)
+		} else if !set(i, el.Space(&kept), name) {
+			return false
+		}
+	}
+	for i, a := range el.Attributes {
+		if !done[i] && !set(i, " ", a.Name) {
+			return false
+		}
+	}
+	s.Tail = string(el.AppendTail(tail, el.Content != nil))
+	return true
+}
+
+// joinShortcuts gives one Shortcut to each run of ops that need nothing else.
+func (body *Body) joinShortcuts() {
+	var run *Shortcut
+	for i := range body.Ops {
+		op := &body.Ops[i]
+		el, s := op.Element, op.Element.Shortcut
+		if s == nil || s.Children || op.Seam || el.Defines != nil || el.Condition != nil || el.Repeats != nil || el.OnError != nil {
+			run = nil
+			continue
+		}
+		if run == nil || len(run.Pieces)+len(s.Pieces) > MaxPieces || run.Ops == MaxPieces {
+			run = new(Shortcut)
+			op.Run = run
+		}
+		run.join(op.Text, s)
+		run.Ops++
+	}
+}
