@@ -79,7 +79,7 @@ func (x *run) bind(data []Data, demands map[string]*demand.Node, idle func()) er
 				Encoding: d.Encoding, EncodingFlag: "--data-encoding", Repairs: x.repairs,
 			},
 			CSVDelimiter: d.CSVDelimiter, CSVSkip: d.CSVSkip, CSVNoHeader: d.CSVNoHeader,
-			Demand: demands[name], Limits: x.limits, TempDir: x.opts.TempDir, Plain: x.opts.plain, Idle: idle,
+			Demand: demands[name], Limits: x.limits, TempDir: x.opts.TempDir, Plain: x.opts.plain, Window: x.opts.window, Idle: idle,
 			Tolerant: x.opts.Reject != nil, Whole: x.opts.Reject != nil && x.opts.Record == "",
 		}
 		if d.produce == nil {

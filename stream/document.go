@@ -15,6 +15,7 @@ type document struct {
 	name     string
 	text     *input.Text
 	language *tal.Language
+	window   int
 
 	head     string // what has been read ahead
 	complete bool   // that is all of it
@@ -39,7 +40,7 @@ func (x *run) openDocument(r io.Reader, readAhead bool) (doc *document, err erro
 		}
 		kind = input.XML
 	}
-	doc = &document{name: x.opts.Name}
+	doc = &document{name: x.opts.Name, window: x.opts.window}
 	doc.text, err = input.Open(x.ctx, r, input.Config{
 		Name: doc.name, Kind: kind, Encoding: x.opts.Encoding, EncodingFlag: "--encoding", Repairs: x.repairs, Progress: x.progress,
 	})
@@ -51,7 +52,7 @@ func (x *run) openDocument(r io.Reader, readAhead bool) (doc *document, err erro
 		doc.close()
 		return nil, err
 	}
-	if readAhead && !x.opts.plain {
+	if readAhead && !x.opts.plain && x.opts.window == 0 {
 		doc.readAhead()
 	}
 	return doc, nil
@@ -78,7 +79,7 @@ func (d *document) readAhead() {
 func (d *document) input(idle func()) window.Input {
 	head := strings.NewReader(d.head)
 	return window.Input{
-		Name: d.name, Reader: io.MultiReader(head, d.text), At: fault.Start,
+		Name: d.name, Reader: io.MultiReader(head, d.text), At: fault.Start, Size: d.window,
 		Ready: func() bool { return head.Len() > 0 || d.text.Ready() }, Idle: idle,
 	}
 }

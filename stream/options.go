@@ -54,7 +54,9 @@ type Options struct {
 	// decompression. Several goroutines may call it at once.
 	Progress func(bytes int64)
 
-	plain bool // take no short cuts; tests compare the two
+	// Tests compare runs that differ in these.
+	plain  bool // take no short cuts
+	window int  // the size of the first read of each input, if not the usual
 }
 
 // Syntax is the markup language of a document.

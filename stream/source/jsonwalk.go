@@ -47,7 +47,7 @@ type jsonWalker struct {
 
 func (w *jsonWalker) seek(r *region, p point) {
 	w.jsonChecker = jsonChecker{Window: w.Window, limits: r.Limits, encodingFlag: r.Input.EncodingFlag, kept: -1, moved: true}
-	w.Reset(r.store.from(r.name(), p))
+	w.Reset(r.from(p))
 	w.in, w.first = r, p == r.start
 }
 

@@ -228,7 +228,7 @@ func (p *pass) needless(name string) bool {
 // tolerates reports whether a member is a record that a loop may reject.
 func (p *pass) tolerates(name string) bool {
 	d, _ := p.demandOn(name)
-	return p.Tolerant && p.shape != objectShape && p.shape != documentShape && (p.takes(name) || d.Looped())
+	return p.Tolerant && p.shape.hasRecords() && (p.takes(name) || d.Looped())
 }
 
 // readOne deals with a member that gather left. It reports whether that is now held in b.

@@ -29,6 +29,8 @@ const (
 
 func (s shape) named() bool { return s >= objectShape }
 
+func (s shape) hasRecords() bool { return s == recordsShape || s == listShape || s == elementShape }
+
 // region is a list, object or element that is not in memory.
 type region struct {
 	*Source

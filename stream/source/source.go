@@ -35,6 +35,7 @@ type Config struct {
 	Tolerant bool   // read on after a bad record, where that is safe
 	Whole    bool   // hold each item of a loop whole, however large, so that it can be set aside
 	Plain    bool   // take no short cuts
+	Window   int    // the size of a window, if not the usual
 	Idle     func() // called before waiting for input
 }
 

@@ -70,13 +70,13 @@ func (s *store) close() {
 }
 
 // from returns the input from a point on.
-func (s *store) from(name string, p point) window.Input {
-	r := &storeReader{s, p.offset}
-	in := window.Input{Name: name, Reader: r, Offset: p.offset, At: p.at}
-	if s.file == nil {
-		in.Ready, in.Idle = r.ready, s.idle
-	} else {
-		in.Size = int(min(window.Size, max(s.size, 0)+1024))
+func (s *Source) from(p point) window.Input {
+	r := &storeReader{s.store, p.offset}
+	in := window.Input{Name: s.name(), Reader: r, Offset: p.offset, At: p.at, Size: s.Window}
+	if r.file == nil {
+		in.Ready, in.Idle = r.ready, r.idle
+	} else if in.Size == 0 {
+		in.Size = int(min(window.Size, r.size+1024))
 	}
 	return in
 }

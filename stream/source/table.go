@@ -26,7 +26,7 @@ func (s *Source) openCSV(tabs bool) (scope.Value, error) {
 	settings := csv.Settings{Delimiter: s.CSVDelimiter, Skip: s.CSVSkip, NoHeader: s.CSVNoHeader, TSV: tabs}
 	t, err := &table{Source: s, columns: map[string]int{}}, csv.ErrShort
 	var w window.Window
-	for w.Reset(s.store.from(s.name(), point{0, fault.Start})); err == csv.ErrShort; {
+	for w.Reset(s.from(point{0, fault.Start})); err == csv.ErrShort; {
 		if len(w.Buf) > max(s.Limits.Record, longestHead) {
 			return scope.Value{}, s.Limits.TooBig(s.name(), fault.Start, "the first row")
 		}
@@ -157,7 +157,7 @@ type rowWalker struct {
 	bad   error
 }
 
-func (w *rowWalker) seek(r *region, p point) { w.Reset(r.store.from(r.name(), p)) }
+func (w *rowWalker) seek(r *region, p point) { w.Reset(r.from(p)) }
 func (w *rowWalker) here() point             { return point{w.Offset + int64(w.Pos), w.Position(w.Pos)} }
 func (w *rowWalker) consumed() int64         { return w.Offset }
 

@@ -72,7 +72,7 @@ func (e *largeElement) whole() (scope.Element, int64, error) {
 		f := e.format.(*xmlFormat)
 		cfg := f.config()
 		cfg.DTD, cfg.Outside = f.dtd, e.depth-1
-		s := markup.NewScanner(e.store.from(e.name(), point{e.tagOffset, e.tag.At}), cfg)
+		s := markup.NewScanner(e.from(point{e.tagOffset, e.tag.At}), cfg)
 		s.Watch(markup.Everything)
 		t, ok := &Tree{File: e.name(), Namespaces: e.tag.Namespaces, settled: true}, false
 		_, err := s.Next(0)

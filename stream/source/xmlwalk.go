@@ -17,7 +17,7 @@ type xmlFormat struct {
 
 func (s *Source) openXML() (scope.Value, error) {
 	f, start := &xmlFormat{Source: s}, point{0, fault.Start}
-	scanner := markup.NewScanner(s.store.from(s.name(), start), f.config())
+	scanner := markup.NewScanner(s.from(start), f.config())
 	scanner.Watch(markup.Everything)
 	for scanner.Depth() == 0 {
 		if _, err := scanner.Next(0); err != nil {
@@ -27,7 +27,7 @@ func (s *Source) openXML() (scope.Value, error) {
 	if scanner.DTD.HasMarkup() {
 		// The rest is read through an expander, so that the elements in entities have offsets too.
 		raw := s.store
-		scanner.Restart(raw.from(s.name(), start), f.config())
+		scanner.Restart(s.from(start), f.config())
 		raw.skipping = func() span { return span{0, scanner.Offset} }
 		s.store = newStore(raw.text, s.TempDir, nil)
 		s.store.pipe, s.store.beneath = scanner.Expand(), raw
@@ -77,7 +77,7 @@ func (w *xmlWalker) seek(r *region, p point) {
 	if p.offset > 0 {
 		cfg.DTD, cfg.Outside = w.format.dtd, max(r.depth-1, 0)
 	}
-	w.scanner.Restart(r.store.from(r.name(), p), cfg)
+	w.scanner.Restart(r.from(p), cfg)
 	w.scanner.Watch(markup.Everything)
 	w.in, w.depth, w.namespaces = r, 0, nil
 	switch {
