@@ -1,9 +1,6 @@
 package scope
 
-import (
-	"iter"
-	"slices"
-)
+import "iter"
 
 // Stream is a Container that may be larger than memory. Its items are read in batches, never by Next.
 type Stream interface {
@@ -89,38 +86,45 @@ func allBatches(s Stream, at int64, yield func(Value, error) bool) {
 	}
 }
 
-// reversed returns a List of the items of a value that is in memory, last first.
-func (v Value) reversed(env *Env) (Value, error) {
-	if v.Kind() == List {
-		n, err := v.Len()
-		return Of(List, &backward{v}, int64(n)), err
-	}
-	var items []Value
-	for item, err := range v.All(env) {
-		if err != nil {
-			return Value{}, err
-		}
-		items = append(items, item)
-	}
-	slices.Reverse(items)
-	return ListOf(items), nil
+// backward is the items of a value that is in memory, last first. The place is their number.
+// It serves one Loop, which only calls Next, Len and Origin.
+type backward struct {
+	Container
+	at      int64
+	cursors []int64 // of the items in their own order; nil if they are found by index
 }
 
-// backward is a list read from its end; the place is its length.
-type backward struct{ of Value }
-
-func (b *backward) Get(n int64, key Key, env *Env) (Value, error) {
-	if key.Index < 0 || int64(key.Index) >= n {
-		return Value{}, nil
+func (v Value) reversed(env *Env) (Value, error) {
+	b := &backward{Container: v.ref, at: v.n}
+	if _, located := v.ref.(Locator); v.Kind() == List && !located {
+		n, err := v.Len() // it may be a range too long to go through
+		return Of(List, b, int64(n)), err
 	}
-	return b.of.Get(IndexKey(int(n)-1-key.Index), env)
+	for cursor := int64(0); ; {
+		item, next, err := v.ref.Next(v.n, cursor, env)
+		if item.tag == 0 {
+			return Of(List, b, int64(len(b.cursors))), err
+		}
+		b.cursors, cursor = append(b.cursors, cursor), next
+	}
 }
 
 func (b *backward) Len(n int64) (int, error) { return int(n), nil }
 
-func (b *backward) Next(n, cursor int64, env *Env) (Value, int64, error) {
-	item, err := b.Get(n, IndexKey(int(cursor)), env)
+func (b *backward) Next(n, cursor int64, env *Env) (item Value, _ int64, err error) {
+	switch {
+	case cursor >= n:
+	case b.cursors == nil:
+		item, err = b.Get(b.at, IndexKey(int(n-1-cursor)), env)
+	default:
+		item, _, err = b.Container.Next(b.at, b.cursors[n-1-cursor], env)
+	}
 	return item, cursor + 1, err
 }
 
-func (b *backward) Own(n int64) (Container, int64) { return &backward{b.of.Own()}, n }
+func (b *backward) Origin(n, cursor int64) Origin {
+	if locator, ok := b.Container.(Locator); ok {
+		return locator.Origin(b.at, b.cursors[n-1-cursor])
+	}
+	return Origin{}
+}

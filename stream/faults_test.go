@@ -41,8 +41,11 @@ func TestFailedIOIsNeverCaughtOrSkipped(t *testing.T) {
 			}
 		}
 		opts.TempDir = filepath.Join(t.TempDir(), "not there")
-		if err := run(io.Discard, guarded, strings.NewReader(records)); !errors.Is(err, os.ErrNotExist) || !strings.Contains(err.Error(), "--temp-dir") {
-			t.Errorf("a failed spool gave %v", err)
+		for _, doc := range []string{guarded, `<l tal:content="python:max(x.a for x in here)"/>`} {
+			err := run(io.Discard, doc, pipe{strings.NewReader(records)})
+			if !errors.Is(err, os.ErrNotExist) || !strings.Contains(err.Error(), "--temp-dir") {
+				t.Errorf("a failed spool gave %v", err)
+			}
 		}
 	}
 }

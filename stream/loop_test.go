@@ -15,6 +15,8 @@ func TestLoops(t *testing.T) {
 			doc: `<l><tal:x repeat="x here"><tal:a condition="repeat/x/first/c">(</tal:a><i tal:replace="x/n"/><tal:z condition="repeat/x/last/c">)</tal:z></tal:x></l>`},
 		{name: "in parallel and reversed", data: withGroups, want: "<l>13 22 31 </l>",
 			doc: `<l><i tal:repeat="a here; b reversed:here" tal:replace="string:${a/n}${b/n} "/></l>`},
+		{name: "a reversed record keeps its place", data: withModel, doc: `<l tal:repeat="x reversed:xs" tal:content="y"/>`,
+			want: `t.xml:1:31: unknown name "y" [tal:content="^y"] record 1 at d.json:1:70`},
 		{name: "unequal sizes", data: []string{groups, "m=" + model}, doc: `<l><i tal:repeat="a here; b m/xs"/></l>`,
 			want: `t.xml:1:7: parallel loops differ in size: b (m/xs) ends after 2, and a (here) goes on [tal:repeat="a here; b ^m/xs"]`},
 		{name: "entries, characters and tokens", data: withModel, want: "<l>z1a2 é.東. u.v.</l>",

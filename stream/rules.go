@@ -120,12 +120,12 @@ func (set *ruleSet) unmatched(seen []string) (warnings []*Error) {
 			continue
 		}
 		w := &Error{File: rule.Block.File, Line: rule.At.Line, Column: rule.At.Column, Message: fmt.Sprintf("the rule never matched: %s", rule.Match.Text)}
-		for _, choice := range rule.Choices {
-			for _, step := range choice.Steps {
-				if name := step.Name.Text; w.Hint == "" && !slices.Contains(seen, name) {
-					w.Hint = scope.Suggest(name, seen)
-				}
-			}
+		steps := rule.Choices[0].Steps
+		unseen := slices.IndexFunc(steps, func(s tal.Step) bool { return s.Name.Text != "" && !slices.Contains(seen, s.Name.Text) })
+		if unseen >= 0 {
+			w.Hint = scope.Suggest(steps[unseen].Name.Text, seen)
+		} else {
+			w.Hint = "the names occur, so check the path and the tests; rules do not look inside what another rule drops or replaces"
 		}
 		warnings = append(warnings, w)
 	}

@@ -153,13 +153,13 @@ func (s *store) addChunk() error {
 	}
 	oldest, place := s.recent[0], span{s.firstRecent * chunkSize, (s.firstRecent + 1) * chunkSize}
 	if !s.isForgotten(place) {
+		if _, err := s.spool.Write(oldest); err != nil {
+			return err
+		}
 		if n := len(s.runs); n > 0 && s.runs[n-1].to == place.from {
 			s.runs[n-1].to = place.to
 		} else {
-			s.runs = append(s.runs, run{place, s.spool.Size()})
-		}
-		if _, err := s.spool.Write(oldest); err != nil {
-			return err
+			s.runs = append(s.runs, run{place, s.spool.Size() - chunkSize})
 		}
 	}
 	s.recent = append(slices.Delete(s.recent, 0, 1), oldest[:0])
