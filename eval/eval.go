@@ -5,6 +5,7 @@
 package eval
 
 import (
+	"regexp"
 	"strings"
 
 	"github.com/talstream/talstream/eval/internal/python"
@@ -72,9 +73,11 @@ type Role uint8
 
 // The roles.
 const (
-	Result Role = iota // it may be the value of the expression
-	Tested             // only whether it is there, or true, matters
-	Used               // any part of it may be read
+	Result  Role = iota // it may be the value of the expression
+	Tested              // only whether it is there, or true, matters
+	Printed             // its text is taken
+	Items               // as Result for a loop, and otherwise as Used
+	Used                // any part of it may be read
 )
 
 // Compile compiles source, which starts at offset in its statement.
@@ -196,7 +199,7 @@ func (c *compiler) expression(source string, offset int, role Role) (node, error
 	case "string", "str":
 		return c.interpolation(source, offset)
 	case "python":
-		return c.python(source, offset)
+		return c.python(source, offset, role)
 	case "not":
 		inner, err := c.expression(source, offset, Tested)
 		return negation{inner, c.opts}, err
@@ -237,7 +240,7 @@ func (p pythonNode) eval(env *scope.Env, why purpose) (scope.Value, error) {
 	return v, err
 }
 
-func (c *compiler) python(source string, offset int) (node, error) {
+func (c *compiler) python(source string, offset int, role Role) (node, error) {
 	if c.embedded {
 		// The string may have come from data, which is never run.
 		return nil, syntaxError(offset, "python: cannot be used inside path(), string(), exists() or nocall()")
@@ -252,12 +255,19 @@ func (c *compiler) python(source string, offset int) (node, error) {
 	if err != nil {
 		return nil, err
 	}
+	as := Used
+	if role == Result && justAPath.MatchString(source) {
+		as = Items
+	}
 	for _, use := range e.Uses() {
-		c.reads = append(c.reads, Read{use, Used})
+		c.reads = append(c.reads, Read{use, as})
 	}
 	c.calls = c.calls || e.CallsFuncs()
 	return pythonNode{e}, nil
 }
+
+// justAPath matches Python that only names data, perhaps in the usual guard against null.
+var justAPath = regexp.MustCompile(`^\s*\w+(\.\w+|\['[^'\\]*'\])*(\s+or\s+\[\])?\s*$`)
 
 // embedded is an expression inside a string of Python's.
 type embedded struct{ *Expr }

@@ -46,7 +46,7 @@ func (c *compiler) interpolation(source string, offset int) (node, error) {
 		} else if end == start {
 			return nil, syntaxError(offset+dollar, `"$" is not followed by a name`).WithHint("write a dollar sign as $$")
 		}
-		value, err := c.expression(source[start:end], offset+start, Used)
+		value, err := c.expression(source[start:end], offset+start, Printed)
 		if err != nil {
 			return nil, err
 		}

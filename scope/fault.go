@@ -83,7 +83,9 @@ func (v Value) NoMember(owner, key string, env *Env) *Fault {
 	case Object, Node, Opaque:
 		names := v.Names(env)
 		f := Faultf("KeyError", "%s has no %q", owner, key).WithHint(Suggest(key, names))
-		if f.Hint == "" && len(names) > 0 {
+		if _, isEntry := v.ref.(*entry); isEntry && f.Hint == "" {
+			f.Hint = "a loop over an object gives entries, with key and value; if the object is one record, use --data-format ndjson"
+		} else if f.Hint == "" && len(names) > 0 {
 			f.Hint = "it has " + Enumerate(names)
 		}
 		return f

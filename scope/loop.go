@@ -4,11 +4,12 @@ import "slices"
 
 // Loop is the state of one tal:repeat variable.
 type Loop struct {
-	name  Key
-	rules LoopRules
-	items Value
-	count int // -1 until known
-	index int
+	name     Key
+	rules    LoopRules
+	items    Value
+	count    int // -1 until known
+	index    int
+	reversed bool
 
 	item, previous Value
 
@@ -45,7 +46,7 @@ func (e *Env) Begin(name Key, items Value, reversed bool, rules LoopRules) (l *L
 		items, err = items.reversed(e)
 	}
 	l.name, l.rules, l.items, l.count, l.index, l.next, l.item = name, rules, items, -1, -1, 0, Value{}
-	if stream != nil {
+	if l.reversed = reversed; stream != nil {
 		l.cursor, err = stream.Open(items.n, reversed)
 	}
 	return l, err
@@ -67,6 +68,16 @@ func (e *Env) Running(name string) bool {
 
 // Index returns the position of the current item, from 0.
 func (l *Loop) Index() int { return l.index }
+
+// Record returns the number, from 1, that the current item has in the order of its source.
+func (l *Loop) Record() int {
+	if l.reversed {
+		if n, err := l.Len(); err == nil {
+			return n - l.index
+		}
+	}
+	return l.index + 1
+}
 
 // Item returns the current item.
 func (l *Loop) Item() Value { return l.item }
@@ -130,7 +141,7 @@ func (l *Loop) Resume(batch Batch, first int) {
 
 // Fork starts, in e, a loop like l whose batches are given to it by Resume.
 func (e *Env) Fork(l *Loop) *Loop {
-	fork := &Loop{name: l.name, rules: l.rules, items: l.items, count: -1, cursor: exhausted{}}
+	fork := &Loop{name: l.name, rules: l.rules, items: l.items, count: l.count, reversed: l.reversed, cursor: exhausted{}}
 	e.loops[len(e.loops)-1] = fork
 	return fork
 }

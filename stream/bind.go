@@ -147,6 +147,9 @@ func (x *run) finishData() error {
 				return err
 			}
 			s.Close()
+			for _, w := range s.Warnings {
+				x.result.Warnings = append(x.result.Warnings, exported(w).(*Error))
+			}
 		}
 	}
 	return nil

@@ -26,7 +26,7 @@ func TestJSON(t *testing.T) {
 		{name: "cut off after what is used", data: one("d.json\n" + `{"a": 1, "b": [3,`), doc: `<l tal:content="a"/>`,
 			want: "d.json:1:18: the JSON ends where a value should be (it may have been cut off)"},
 		{name: "a bad escape in an unused field", data: one("d.ndjson\n" + `{"a": 1}` + "\n" + `{"a": 2, "b": "é\q"}`), doc: each,
-			want: `d.ndjson:2:18: invalid JSON: expected one of "\/bfnrtu after a backslash, found 'q'`},
+			want: `d.ndjson:2:18: invalid JSON: expected one of "\/bfnrtu after a backslash, found 'q' record 2 at d.ndjson:2:1`},
 		{name: "a record past the limit", data: one("d.ndjson\n[" + strings.Repeat("1,", 40) + "1]"), doc: each, opts: Options{MaxRecord: 60},
 			want: "d.ndjson:1:1: this record is larger than the limit of 60 bytes (raise the limit with --max-record)"},
 		{name: "several files", data: []string{"a.json\n" + `{"r": [1], "t": "A"}`, "b.json\n{}", "c.json\n" + `{"t": "C", "u": "U", "r": [2, 3]}`},
@@ -48,6 +48,10 @@ func TestXMLData(t *testing.T) {
 			want: `<l><item xmlns="urn:d" xmlns:g="urn:g" id="1" w="5"><t>anoun<b>c</b>` + "\r\n" + `<![CDATA[<]]></t><g:p>1</g:p></item></l>`},
 		{name: "elements in entities", data: []string{"d.xml\n" + `<!DOCTYPE r [<!ENTITY p "<p>&t;</p>"><!ENTITY t "x">]><r>&p;<p>y</p>&p;</r>`},
 			doc: `<l><i tal:repeat="p r/p" tal:replace="p"/></l>`, want: "<l>xyx</l>"},
+		{name: "a step looks in every element of a set", data: []string{"d.xml\n<s><c/><c><p>1</p><p><u>2</u></p></c><d><p>-</p></d><c><t>T</t><p><u>3</u><u>4</u></p></c></s>"},
+			doc: `<l><i tal:repeat="x s/c/p" tal:replace="string:$x,"/> <i tal:repeat="x reversed:s/*/p/u" tal:replace="string:$x${repeat/x/length},"/> ` +
+				`<i tal:replace="string:${s/c/t} ${s/c/p/2} ${s/c/1/p/1} ${s/c/0/p | nothing}"/></l>`,
+			want: "<l>1,2,34, 43,33,23, T 34 2 </l>"},
 		{name: "no records", data: feed, doc: `<l><i tal:repeat="i here/rss/item"/></l>`,
 			want: "<l></l>\n" + `warning t.xml:1:7: the loop found no records: here/rss has no "item" [tal:repeat="i here/rss/^item"] (it has channel)`},
 		{name: "an empty element in Python", data: feed, doc: `<l><a tal:condition="rss/channel/other"/><b tal:condition="python:rss.channel.other"/></l>`, want: "<l><a/></l>"},
@@ -56,7 +60,8 @@ func TestXMLData(t *testing.T) {
 
 func TestTables(t *testing.T) {
 	check(t, []scenario{
-		{name: "rows", data: []string{"d.csv\na,b,a\r\n1,\"x\"\"\r\ny\",9\r\n,,\r\n2,z,9"}, want: `<l>{"a":"1","b":"x\"\r\ny"}9{"a":"2","b":"z"}9</l>`,
+		{name: "rows", data: []string{"d.csv\na,b,a\r\n1,\"x\"\"\r\ny\",9\r\n,,\r\n2,z,9"}, want: `<l>{"a":"1","b":"x\"\r\ny"}9{"a":"2","b":"z"}9</l>` +
+			"\n" + `warning d.csv: two columns are named "a", and the name means the first (row/2 is the other)`,
 			doc: `<l><i tal:repeat="r here" tal:replace="string:$r${r/2}"/></l>`},
 		{name: "a join", data: []string{groups, "t=t.tsv\nid\tname\nB\tBee\nB\tAgain\n"}, want: "<l>??Bee</l>",
 			doc: `<l><tal:x repeat="x here"><i tal:define="c python:lookup(t, 'id', x.c)" tal:replace="c/name | string:?"/></tal:x></l>`},
@@ -71,12 +76,12 @@ func TestBadRecords(t *testing.T) {
 			want: "<l><i>1</i><i>3</i><i>6</i></l>\nrejected 2 {\"a\":: invalid JSON: expected \",\" or \"}\", found '{'\nrejected 4 {}: " + noKey +
 				"\nrejected 5 {\n \"a\": tru\n}: invalid JSON: expected the word true, found '\\n'"},
 		{name: "NDJSON that is cut off", skip: true, doc: each, data: one("d.ndjson\n{\"a\": 1}\n{\"a\": 2"),
-			want: `d.ndjson:2:8: the JSON ends where "," or "}" should be (it may have been cut off)`},
+			want: `d.ndjson:2:8: the JSON ends where "," or "}" should be record 2 at d.ndjson:2:1 (it may have been cut off)`},
 		{name: "an array, with a key behind it", skip: true, data: one("d.json\n" + `{"r": [{"a": 1}, {"a": "]" x}, {"a": 3}], "n": 9}`),
 			doc:  `<l><i tal:repeat="x r" tal:content="x/a"/><n tal:content="n"/></l>`,
 			want: "<l><i>1</i><i>3</i><n>9</n></l>\n" + `rejected 2 {"a": "]" x}: invalid JSON: expected "," or "}", found 'x'`},
 		{name: "an array that cannot be resumed", skip: true, doc: each, data: one("d.json\n" + `[{"a": [1}, {"a": 2}]`),
-			want: `d.json:1:10: invalid JSON: expected "," or "]", found '}'`},
+			want: `d.json:1:10: invalid JSON: expected "," or "]", found '}' record 1 at d.json:1:2`},
 		{name: "XML", skip: true, data: one("d.xml\n<r><p><a>1</a></p><p k='&'><a/></p><p><a>\x01</a></p><p/><p><a>5</a></p></r>"),
 			doc: `<l><i tal:repeat="x r/p" tal:content="x/a"/></l>`,
 			want: "<l><i>1</i><i>5</i></l>\nrejected 2 <p k='&'><a/></p>: \"&\" does not start a reference" +

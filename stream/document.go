@@ -33,22 +33,18 @@ var syntaxKinds = map[Syntax]input.Kind{"": input.AnyDocument, XML: input.XML, H
 
 // openDocument opens the main input. If readAhead, it sees whether that is small.
 func (x *run) openDocument(r io.Reader, readAhead bool) (doc *document, err error) {
-	kind := syntaxKinds[x.opts.Syntax]
-	if x.editing() {
-		if kind == input.HTML {
-			return nil, optionsError("rules and match paths work on XML, not on HTML")
-		}
-		kind = input.XML
-	}
 	doc = &document{name: x.opts.Name, window: x.opts.window}
 	doc.text, err = input.Open(x.ctx, r, input.Config{
-		Name: doc.name, Kind: kind, Encoding: x.opts.Encoding, EncodingFlag: "--encoding", Repairs: x.repairs, Progress: x.progress,
+		Name: doc.name, Kind: syntaxKinds[x.opts.Syntax], Encoding: x.opts.Encoding, EncodingFlag: "--encoding", Repairs: x.repairs, Progress: x.progress,
 	})
 	if err != nil {
 		return nil, fault.Read(doc.name, fault.Position{}, err)
 	}
 	x.legacyMeta = doc.text.LegacyMeta
-	if doc.language, err = x.opts.language(doc.text.Kind == input.HTML); err != nil {
+	if doc.language, err = x.opts.language(doc.text.Kind == input.HTML); err == nil && x.editing() && doc.language.HTML {
+		err = optionsError("rules and match paths work on XML, and %s is read as HTML; if it is well-formed, use --syntax xml", doc.name)
+	}
+	if err != nil {
 		doc.close()
 		return nil, err
 	}

@@ -117,11 +117,10 @@ func (r *renderer) editForest() error {
 func (r *renderer) editForests() (took bool, _ error) {
 	for count := 0; r.takeForest(r.scanner); count++ {
 		took = true
-		r.sample(&r.forest)
 		if err := r.editForest(); err != nil {
 			return true, err
 		}
-		if count > 0 && r.opts.Jobs > 1 && !r.rules.ordered {
+		if count > 0 && r.sampled == sampleSize && r.opts.Jobs > 1 && !r.rules.ordered {
 			return true, r.share(func(w *renderer) task {
 				return task{func() (bool, error) { return w.takeForest(r.scanner), nil }, w.editForest}
 			})
@@ -133,13 +132,12 @@ func (r *renderer) editForests() (took bool, _ error) {
 	return took, nil
 }
 
-// sample notes the names near the start of the document.
-func (e *editor) sample(t *source.Tree) {
-	const elements, names = 1000, 100
-	for node := 0; node < len(t.Nodes) && e.sampled < elements && len(e.seen) < names; node++ {
-		if e.sampled++; !slices.Contains(e.seen, t.Name(node)) {
-			e.seen = append(e.seen, strings.Clone(t.Name(node)))
-		}
+// sampleSize is how many elements' names are noted for hints.
+const sampleSize = 500
+
+func (e *editor) sample(name string) {
+	if e.sampled++; !slices.Contains(e.seen, name) {
+		e.seen = append(e.seen, strings.Clone(name))
 	}
 }
 
@@ -147,6 +145,9 @@ func (e *editor) sample(t *source.Tree) {
 func (r *renderer) editNodes(t *source.Tree, node, after, from, to int) error {
 	for ; node < after; node++ {
 		n := &t.Nodes[node]
+		if r.sampled < sampleSize {
+			r.sample(t.Name(node))
+		}
 		if !r.rules.mayMatch(t, n) {
 			continue
 		}
@@ -253,7 +254,9 @@ func (r *renderer) editStreamed(t *markup.Token) (err error) {
 	scanner, depth := r.scanner, r.scanner.Depth()
 	tree := &source.Tree{File: r.opts.Name, Namespaces: r.namespaces()}
 	tree.SetTag(t.Tag, scanner.OpenAt(depth), scanner.DTD)
-	r.sample(tree)
+	if r.sampled < sampleSize {
+		r.sample(tree.Name(0))
+	}
 	s := r.match(tree, 0)
 	if s != nil {
 		defer r.release(s)

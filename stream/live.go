@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"cmp"
 	"io"
 	"slices"
 	"strings"
@@ -17,15 +18,8 @@ import (
 type reader struct {
 	markup.Tokenizer
 	xml     *markup.Scanner // the same, or nil
-	outside int
-}
-
-func (r *renderer) newReader(in window.Input, around *tal.Surroundings) *reader {
-	rd := readerOf(r.compiler.Tokenize(in, around))
-	if around != nil {
-		rd.outside = around.Depth
-	}
-	return rd
+	outside int             // elements
+	replays int             // how many deep it is
 }
 
 func readerOf(t markup.Tokenizer) *reader {
@@ -212,7 +206,9 @@ func (r *renderer) liveContent(l *live) error {
 	}
 	around := l.surroundings(r.opts.Name)
 	in := window.Input{Name: r.opts.Name, Reader: l.spool.Reader(), At: l.contentAt()}
-	_, err := r.copy(r.newReader(in, &around), 0, l.Context)
+	rd := readerOf(r.compiler.Tokenize(in, &around))
+	rd.outside, rd.replays = around.Depth, l.reader.replays+1
+	_, err := r.copy(rd, 0, l.Context)
 	return err
 }
 
@@ -238,6 +234,7 @@ func (r *renderer) consume(l *live, to *spool.Spool) error {
 }
 
 // compiledSize is the size up to which captured content is compiled, and not read again for each item.
+// It doubles inside nested replays, since each of those has a window and a spool of its own.
 const compiledSize = 128 << 10
 
 // capture reads the content of a live element so that it can be replayed. If whole, it is
@@ -246,8 +243,14 @@ func (r *renderer) capture(l *live, whole bool) error {
 	if l.captured {
 		return nil
 	}
-	text, err := r.hold(l, whole)
-	if l.captured = true; err == nil && (whole || l.spool.Size() <= compiledSize) {
+	most := int64(compiledSize) << min(max(l.reader.replays-1, 0), 7)
+	if whole {
+		most = int64(r.limits.Record)
+	}
+	text, fits, err := r.hold(l, most)
+	if l.captured = true; err == nil && whole && !fits {
+		err = r.tooBigForMETAL(l)
+	} else if fits {
 		l.Body, err = r.compiler.Recurring(vector.String(text), l.surroundings(r.opts.Name), l.contentAt)
 	}
 	if err != nil {
@@ -257,28 +260,29 @@ func (r *renderer) capture(l *live, whole bool) error {
 }
 
 // hold reads the content of a live element into its spool. It returns the content if that is
-// small, or if whole.
-func (r *renderer) hold(l *live, whole bool) ([]byte, error) {
+// within a size.
+func (r *renderer) hold(l *live, most int64) (text []byte, fits bool, err error) {
 	l.settle()
 	l.spool.Truncate(0)
-	if err := r.consume(l, &l.spool); err != nil {
-		return nil, err
+	if err := r.consume(l, &l.spool); err != nil || l.spool.Size() > most {
+		return nil, false, err
 	}
-	text, small := l.spool.Bytes()
-	switch {
-	case whole && l.spool.Size() > int64(r.limits.Record):
-		return nil, r.limits.TooBig(r.opts.Name, l.At, "this element, which METAL needs whole,")
-	case small || !whole:
-		return text, nil
+	text, inMemory := l.spool.Bytes()
+	if !inMemory {
+		text, err = io.ReadAll(l.spool.Reader())
 	}
-	return io.ReadAll(l.spool.Reader())
+	return text, err == nil, err
+}
+
+func (r *renderer) tooBigForMETAL(l *live) error {
+	return r.limits.TooBig(r.opts.Name, l.At, "this element, which METAL needs whole,")
 }
 
 // captureMacro compiles a live element that defines a macro, for good.
 func (r *renderer) captureMacro(l *live) (*tal.Element, error) {
-	text, err := r.hold(l, true)
-	if err != nil {
-		return nil, err
+	text, fits, err := r.hold(l, int64(r.limits.Record))
+	if !fits {
+		return nil, cmp.Or(err, r.tooBigForMETAL(l))
 	}
 	around := l.surroundings(r.opts.Name)
 	around.At, around.Depth = l.At, around.Depth-1

@@ -12,9 +12,13 @@ import (
 // lookahead is the state of the search for macros that are used before they are defined.
 type lookahead struct {
 	sought      string
+	searches    int
 	lookedToEnd bool
 	passed      []*spool.Spool
 }
+
+// maxSearches is how many stop at their macro. The next goes to the end, and so is the last.
+const maxSearches = 4
 
 // errFound ends a search.
 var errFound = errors.New("the macro has been found")
@@ -30,7 +34,9 @@ func (r *renderer) lookAhead(name string) error {
 		r.passed = append(r.passed, passed)
 		return io.TeeReader(rest, passed), io.MultiReader(&spoolReader{Spool: passed}, rest)
 	}))
-	r.sought = name
+	if r.searches++; r.searches <= maxSearches {
+		r.sought = name
+	}
 	defer func() { r.sought = "" }()
 	var err error
 	for _, l := range slices.Backward(slices.Clone(r.lives)) {

@@ -142,7 +142,7 @@ func (r *renderer) iterate(p *repetition, loops []*scope.Loop) error {
 		switch {
 		case err != nil:
 		case p.records:
-			r.record.active, r.record.number, r.record.loop = true, int64(loops[0].Index()+1), loops[0]
+			r.record.active, r.record.number, r.record.loop = true, int64(loops[0].Record()), loops[0]
 			err = r.renderRecord(bad, func() error { return r.once(p) })
 			r.record = record{}
 		case bad != nil:
@@ -173,7 +173,7 @@ func (r *renderer) advance(p *repetition, loops []*scope.Loop) (more bool, bad, 
 			}
 			more = has
 		default:
-			return false, nil, r.failed(p.el, p.el.Repeats[i].Items, err)
+			return false, nil, r.failed(p.el, p.el.Repeats[i].Items, inRecord(err, loop.Index()+2))
 		}
 		r.env.Set(p.slot+i, item)
 	}
@@ -215,7 +215,7 @@ func (r *renderer) shareLoop(p *repetition, loop *scope.Loop) error {
 		return task{
 			take: func() (ok bool, err error) {
 				if batch, err = cursor.Fill(batch); batch == nil {
-					return false, err
+					return false, inRecord(err, next+1)
 				}
 				if batch.Streamed() {
 					streamed = batch

@@ -16,7 +16,7 @@ func TestLoops(t *testing.T) {
 		{name: "in parallel and reversed", data: withGroups, want: "<l>13 22 31 </l>",
 			doc: `<l><i tal:repeat="a here; b reversed:here" tal:replace="string:${a/n}${b/n} "/></l>`},
 		{name: "a reversed record keeps its place", data: withModel, doc: `<l tal:repeat="x reversed:xs" tal:content="y"/>`,
-			want: `t.xml:1:31: unknown name "y" [tal:content="^y"] record 1 at d.json:1:70`},
+			want: `t.xml:1:31: unknown name "y" [tal:content="^y"] record 2 at d.json:1:70`},
 		{name: "unequal sizes", data: []string{groups, "m=" + model}, doc: `<l><i tal:repeat="a here; b m/xs"/></l>`,
 			want: `t.xml:1:7: parallel loops differ in size: b (m/xs) ends after 2, and a (here) goes on [tal:repeat="a here; b ^m/xs"]`},
 		{name: "entries, characters and tokens", data: withModel, want: "<l>z1a2 é.東. u.v.</l>",
@@ -33,6 +33,9 @@ func TestLoops(t *testing.T) {
 		{name: "referents", data: withGroups, want: `<l n="3" d='1'><k>2</k><f>none</f></l>`,
 			doc: `<l n="" d='1' o="" tal:attributes="n referent:n; d referent:d | default; o referent:o | nothing"><k tal:content="referent:k-A"/>` +
 				`<f tal:content="referent:f | string:none"/><tal:x repeat="x here"><tal:y define="referent n repeat/x/number; referent k-${x/c} x/n"/></tal:x></l>`},
+		{name: "a referent that falls back on the children", want: "<l><a>old <b>1</b></a>1</l>",
+			doc: `<l><a tal:content="referent:no | default">old <b tal:content="referent:n | default">x</b></a>` +
+				`<c tal:replace="referent:n | default"><d tal:content="referent:no | default">y</d>z</c><tal:x define="referent n python:1"/></l>`},
 		{name: "a referent that is never set", doc: "<l>\n<a tal:define='referent total python:1' tal:content='referent:totl'/></l>",
 			want: `t.xml:2:41: referent "totl" is never set [tal:content="referent:^totl"] (did you mean "total"?)`},
 	})

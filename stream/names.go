@@ -106,6 +106,8 @@ func (r *renderer) Hint(name string) string {
 		return "the loop over " + name + " got null, so it ran once without the variable; to skip it, repeat over python:xs or []"
 	case r.current != nil && slices.ContainsFunc(r.current.Repeats, func(part tal.Repeat) bool { return part.Name.Text == name }):
 		return "define and condition run before repeat on the same element: move them to an element inside it"
+	case r.subject != nil && (strings.HasPrefix(name, "@") || len(r.data) == 0 && r.env.Mark() == 1 && scope.Suggest(name, r.Names()) == ""):
+		return "the element that a rule matches is node: write node/" + name
 	case here == nil && (name == "here" || name == "context"):
 		return "give the template data with -d FILE"
 	case here != nil && !r.env.Running("") && r.current != nil && r.current.Repeats != nil:

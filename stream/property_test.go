@@ -128,8 +128,8 @@ func agree(t *rapid.T, s scenario) {
 
 func TestShortCutsAndCutsChangeNothing(t *testing.T) {
 	values := []string{"v | s", "v | nothing", "s", "n", "no", "nil", "tail", "default", "nothing", "string:]${n}&gt;", "attrs/k | default",
-		"repeat/v/number | nil", "repeat/v/end | no", "x/a/b | nothing", "x/a/@k | tail", "v/b | n", "python:1/2", "missing"}
-	lists := []string{"xs", "o", "nil", "x/a/*", "x/a/b", "v/* | xs", "python:[]"}
+		"repeat/v/number | nil", "repeat/v/end | no", "x/a/b | nothing", "x/a/@k | tail", "v/b | n", "x/a/*/b | s", "x/a/*/*/1 | n", "python:1/2", "missing"}
+	lists := []string{"xs", "o", "nil", "x/a/*", "x/a/b", "x/a/*/*", "x/a/a/b", "v/* | xs", "python:[]"}
 	rapid.Check(t, func(t *rapid.T) {
 		part := element(t, 3, func(t *rapid.T) string { return someStatements(t, "tal:", values, lists) })
 		s := scenario{doc: "<l>" + strings.Repeat(part, rapid.IntRange(1, 4).Draw(t, "times")) + "</l>", skip: rapid.IntRange(0, 4).Draw(t, "") == 4}

@@ -14,13 +14,13 @@ import (
 // A place holds all that is needed to fill it, so that millions of them take no memory.
 // These are its fields.
 const (
-	placeName = iota
+	placeKind = iota
+	placeName
 	placeMode
 	placeSpace
 	placeAttribute
 	placeOriginal
 	placeBoolean
-	placeHasFallback
 	placeFallback // as it is written
 	placeFile
 	placeLine
@@ -29,8 +29,34 @@ const (
 	placeOffset
 )
 
+// The kinds of place.
+const (
+	required     = "r"
+	withFallback = "f"
+	aroundStart  = "(" // the children follow, and stay unless the referent is set
+	aroundEnd    = ")"
+)
+
+// keepsChildren reports whether a referent falls back on the element's own content.
+func (in *insertion) keepsChildren() bool {
+	return in.Insert != nil && in.Referent != nil && in.value.Kind() == scope.Default
+}
+
+// aroundChildren writes the place of a referent around the children that it falls back on.
+func (r *renderer) aroundChildren(in *insertion, children func() error) error {
+	err := r.leavePlace(in, &slot{mode: in.Mode}, aroundStart)
+	if err == nil {
+		err = children()
+	}
+	r.out.Buf = output.AppendPlace(r.out.Buf, aroundEnd)
+	return err
+}
+
 // leavePlace writes the place of a referent.
-func (r *renderer) leavePlace(in *insertion, to *slot) error {
+func (r *renderer) leavePlace(in *insertion, to *slot, kind string) error {
+	if in.Value == nil {
+		kind = required
+	}
 	out := r.out
 	r.out = output.NewBuffer(nil, bufferSize, "")
 	r.out.Hold()
@@ -42,8 +68,8 @@ func (r *renderer) leavePlace(in *insertion, to *slot) error {
 	file, at := r.locate(in.owner, in.Referent.Statement)
 	r.places.Expected = true
 	r.out.Buf = output.AppendPlace(r.out.Buf,
-		in.referent, strconv.Itoa(int(to.mode)), to.space, to.name, to.original, strconv.FormatBool(to.boolean),
-		strconv.FormatBool(in.Value != nil), fallback,
+		kind, in.referent, strconv.Itoa(int(to.mode)), to.space, to.name, to.original, strconv.FormatBool(to.boolean),
+		fallback,
 		strings.ToValidUTF8(file, "?"), strconv.Itoa(at.Line), strconv.Itoa(at.Column),
 		in.Referent.Statement.Text, strconv.Itoa(in.Referent.Offset))
 	return nil
@@ -62,31 +88,51 @@ func (r *renderer) fillPlaces() error {
 		return nil
 	}
 	r.out.Sink = r.places.Sink
-	return r.places.Fill(r.out, func(fields []string) error {
-		number := func(field int) int {
-			n, _ := strconv.Atoi(fields[field]) // leavePlace wrote it
-			return n
-		}
-		var err error
-		switch v := r.referents.Lookup(fields[placeName]); {
-		case v.Kind() != scope.Missing:
-			err = r.writeSlot(v, &slot{
-				markup.Mode(number(placeMode)), fields[placeSpace], fields[placeAttribute], fields[placeOriginal], fields[placeBoolean] == "true",
-			})
-		case fields[placeHasFallback] == "true":
-			fallback := fields[placeFallback]
-			r.out.Buf = append(r.out.Buf, fallback[r.out.Seam(fallback):]...)
-		default:
-			f := scope.Faultf("KeyError", "referent %q is never set", fields[placeName])
-			if f.Hint = scope.Suggest(fields[placeName], r.referents.Object().Names(&r.env)); f.Hint == "" {
-				f.Hint = `set it with tal:define="referent NAME EXPR", or give it a fallback after a |`
+	unwanted := 0 // how deep inside children that a referent has replaced
+	return r.places.Fill(r.out, func(fields []string) (keep bool, _ error) {
+		switch kind := fields[placeKind]; {
+		case kind == aroundEnd:
+			unwanted = max(unwanted-1, 0)
+		case unwanted == 0:
+			v := r.referents.Lookup(fields[placeName])
+			if err := r.fillPlace(v, fields); err != nil {
+				return false, err
 			}
-			err = f
+			if kind == aroundStart && v.Kind() != scope.Missing && v.Kind() != scope.Default {
+				unwanted++
+			}
+		case kind == aroundStart:
+			unwanted++
 		}
-		if f, ok := scope.At(err, number(placeOffset)).(*scope.Fault); ok {
-			at := fault.Position{Line: number(placeLine), Column: number(placeColumn)}
-			return statementError(f, fields[placeFile], at, &tal.Statement{Text: fields[placeStatement]})
-		}
-		return err
+		return unwanted == 0, nil
 	})
+}
+
+// fillPlace writes the value of a referent, which may be the zero Value.
+func (r *renderer) fillPlace(v scope.Value, fields []string) error {
+	number := func(field int) int {
+		n, _ := strconv.Atoi(fields[field]) // leavePlace wrote it
+		return n
+	}
+	var err error
+	switch {
+	case v.Kind() != scope.Missing:
+		err = r.writeSlot(v, &slot{
+			markup.Mode(number(placeMode)), fields[placeSpace], fields[placeAttribute], fields[placeOriginal], fields[placeBoolean] == "true",
+		})
+	case fields[placeKind] != required:
+		fallback := fields[placeFallback]
+		r.out.Buf = append(r.out.Buf, fallback[r.out.Seam(fallback):]...)
+	default:
+		f := scope.Faultf("KeyError", "referent %q is never set", fields[placeName])
+		if f.Hint = scope.Suggest(fields[placeName], r.referents.Object().Names(&r.env)); f.Hint == "" {
+			f.Hint = `set it with tal:define="referent NAME EXPR", or give it a fallback after a |`
+		}
+		err = f
+	}
+	if f, ok := scope.At(err, number(placeOffset)).(*scope.Fault); ok {
+		at := fault.Position{Line: number(placeLine), Column: number(placeColumn)}
+		return statementError(f, fields[placeFile], at, &tal.Statement{Text: fields[placeStatement]})
+	}
+	return err
 }

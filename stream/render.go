@@ -272,19 +272,26 @@ func (r *renderer) writeElement(el *tal.Element, l *live, c *change) (err error)
 		}
 	}
 	switch {
+	case c.content.keepsChildren():
+		err = r.aroundChildren(&c.content, func() error { return r.children(el, l) })
 	case c.replace && replaced:
 		return r.insert(&c.content, set)
 	case replaced:
 		err = r.insert(&c.content, nil)
-	case l == nil:
-		err = r.body(el.Body)
 	default:
-		err = r.liveContent(l)
+		err = r.children(el, l)
 	}
 	if tags && err == nil {
 		err = r.writeEnd(el, l, replaced)
 	}
 	return err
+}
+
+func (r *renderer) children(el *tal.Element, l *live) error {
+	if l != nil {
+		return r.liveContent(l)
+	}
+	return r.body(el.Body)
 }
 
 // writeEnd writes the end tag. If opened, an empty element gains one.

@@ -160,7 +160,7 @@ func (x *run) render(w io.Writer, lib *library, doc *document, data []Data) (err
 		r.compiler.DTD = lib.main.whole.Block.DTD
 		err = r.body(lib.main.whole.Body)
 	default:
-		r.document = r.newReader(doc.input(r.idle), nil)
+		r.document = readerOf(r.compiler.Tokenize(doc.input(r.idle), nil))
 		_, err = r.copy(r.document, 0, tal.Undeclared)
 	}
 	x.result.Records, x.result.Rejected = r.records, r.rejected
@@ -172,6 +172,6 @@ func (x *run) render(w io.Writer, lib *library, doc *document, data []Data) (err
 			err = step()
 		}
 	}
-	x.result.Warnings = r.warnings
+	x.result.Warnings = append(x.result.Warnings, r.warnings...)
 	return err
 }

@@ -105,7 +105,7 @@ func Check(ctx context.Context, r io.Reader, opts *Options) error {
 			context = new(tal.Context)
 		}
 		r.checking = true
-		_, err = r.drain(r.newReader(doc.input(nil), nil), 0, context, nil)
+		_, err = r.drain(readerOf(r.compiler.Tokenize(doc.input(nil), nil)), 0, context, nil)
 		return allOf(append(r.faults, err)...)
 	})
 	return err

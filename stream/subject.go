@@ -194,7 +194,7 @@ func (r *renderer) writeSubject(s *subject, e *edits) (err error) {
 	case err != nil:
 	case e.template != nil:
 		err = r.body(e.template.Body)
-	case e.replace && e.content.Insert != nil:
+	case e.replace && e.content.Insert != nil && !e.content.keepsChildren():
 		err = r.insert(&e.content, r.assigned[e.assigned:])
 	default:
 		err = r.writeEdited(s, e, actions&(1<<tal.Prepend|1<<tal.Append) != 0)
@@ -226,18 +226,14 @@ func (r *renderer) writeEdited(s *subject, e *edits, grows bool) (err error) {
 	if grows && err == nil {
 		err = r.templates(s, tal.Prepend)
 	}
-	n := &s.tree.Nodes[s.node]
 	switch {
 	case err != nil:
+	case e.content.keepsChildren():
+		err = r.aroundChildren(&e.content, func() error { return r.editChildren(s) })
 	case replaced:
 		err = r.insert(&e.content, nil)
-	case s.depth == 0:
-		err = r.editNodes(s.tree, s.node+1, int(n.After), int(n.Content), int(n.Close))
 	default:
-		var end []byte
-		if end, err = r.editInside(s.tree, s.depth); err == nil {
-			s.end, s.consumed = append(s.end[:0], end...), true
-		}
+		err = r.editChildren(s)
 	}
 	if grows && err == nil {
 		err = r.templates(s, tal.Append)
@@ -250,6 +246,17 @@ func (r *renderer) writeEdited(s *subject, e *edits, grows bool) (err error) {
 		r.writeEndTag(name)
 	} else {
 		r.out.Buf = append(r.out.Buf, end...)
+	}
+	return err
+}
+
+func (r *renderer) editChildren(s *subject) error {
+	if n := &s.tree.Nodes[s.node]; s.depth == 0 {
+		return r.editNodes(s.tree, s.node+1, int(n.After), int(n.Content), int(n.Close))
+	}
+	end, err := r.editInside(s.tree, s.depth)
+	if err == nil {
+		s.end, s.consumed = append(s.end[:0], end...), true
 	}
 	return err
 }

@@ -60,7 +60,7 @@ func (r *renderer) share(newTask func(w *renderer) task) error {
 		w.worker = &worker{crew: c}
 		w.out.Sink, w.out.Size = w.worker, workerBuffer
 		w.situation, w.referents, w.compiler.DTD = r.situation, r.referents, r.compiler.DTD
-		w.path, w.subject = slices.Clip(r.path), r.subject
+		w.path, w.subject, w.sampled = slices.Clip(r.path), r.subject, r.sampled
 		w.env.Inherit(&r.env)
 		tasks[i] = newTask(w)
 	}

@@ -103,7 +103,7 @@ func (r *renderer) writeEndTag(name string) {
 func (r *renderer) assignment(a *assigned, space, name, original string) error {
 	in, to := &a.insertion, slot{markup.InAttribute, space, name, original, a.Boolean}
 	if in.Referent != nil {
-		return r.leavePlace(in, &to)
+		return r.leavePlace(in, &to, withFallback)
 	}
 	if err := r.writeAttribute(in.value, &to); err != nil {
 		return r.failed(in.owner, in.Value, err)
@@ -142,7 +142,7 @@ func (r *renderer) writeAttribute(v scope.Value, to *slot) (err error) {
 // insert writes content. If that is markup, the attributes in set go on its top-level elements.
 func (r *renderer) insert(in *insertion, set []assigned) error {
 	if in.Referent != nil {
-		return r.leavePlace(in, &slot{mode: in.Mode})
+		return r.leavePlace(in, &slot{mode: in.Mode}, withFallback)
 	}
 	if err := r.writeContent(in.value, in.Mode, set); err != nil {
 		return r.failed(in.owner, in.Value, err)

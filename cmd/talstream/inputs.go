@@ -140,6 +140,9 @@ func (all folders) Open(name string) (fs.File, error) {
 		}
 		if refusal == nil && !errors.Is(err, fs.ErrNotExist) {
 			refusal = cmp.Or(errors.Unwrap(err), err)
+			if _, outside := os.Stat(filepath.Join(folder, name)); outside == nil && !errors.Is(err, fs.ErrPermission) {
+				refusal = errors.New("a symbolic link leads out of the folder; name its target's folder with --include")
+			}
 		}
 	}
 	return nil, &fs.PathError{Op: "open", Path: name, Err: cmp.Or(refusal, fs.ErrNotExist)}

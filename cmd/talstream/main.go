@@ -7,8 +7,15 @@
 // Run talstream --help for examples and flags.
 package main
 
-import "os"
+import (
+	"os"
+	"runtime/debug"
+)
 
 func main() {
+	if os.Getenv("GOGC") == "" {
+		// The heap is a few MiB and makes little garbage, so collecting early is cheap, and keeps the peak down.
+		debug.SetGCPercent(50)
+	}
 	os.Exit(run(os.Args[1:], streams{os.Stdin, os.Stdout, os.Stderr}))
 }

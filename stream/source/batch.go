@@ -91,6 +91,17 @@ func (b backwards) Origin(i int) scope.Origin       { return b.Batch.Origin(b.n 
 // settled is a batch that no cursor will take for reuse.
 type settled struct{ *batch }
 
+// ownedBatch is items that borrow nothing.
+type ownedBatch struct {
+	items   []scope.Value
+	origins []scope.Origin
+}
+
+func (b *ownedBatch) Len() int                        { return len(b.items) }
+func (b *ownedBatch) Item(i int) (scope.Value, error) { return b.items[i], nil }
+func (b *ownedBatch) Origin(i int) scope.Origin       { return b.origins[i] }
+func (b *ownedBatch) Streamed() bool                  { return false }
+
 // ready is a cursor over batches that are in memory.
 type ready []scope.Batch
 

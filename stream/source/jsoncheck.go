@@ -2,6 +2,7 @@ package source
 
 import (
 	"errors"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -21,6 +22,7 @@ type jsonChecker struct {
 
 	scalar   int64 // the offset at which the current scalar starts
 	deepest  int
+	values   int
 	failed   error // of reading, or of a limit: nothing can be skipped past it
 	cutShort bool  // the last fault was the end of the input
 	moved    bool  // the window has changed, and bitmaps of it are out of date
@@ -78,7 +80,16 @@ func (c *jsonChecker) unexpected(wanted string) error {
 	case r == utf8.RuneError && size == 1:
 		return fault.NotUTF8(c.Name, c.Position(c.Pos), c.Buf[c.Pos], c.encodingFlag)
 	}
-	return c.Errorf(c.Pos, "invalid JSON: expected %s, found %q", wanted, r)
+	err := c.Errorf(c.Pos, "invalid JSON: expected %s, found %q", wanted, r)
+	switch isValue := wanted == "a value" || wanted == "a key in double quotes"; {
+	case r == '/' || r == '#':
+		err.Hint = "JSON has no comments"
+	case isValue && (r == ']' || r == '}'):
+		err.Hint = "JSON allows no comma after the last member"
+	case isValue && strings.ContainsRune("NITF'", r):
+		err.Hint = "JSON has no NaN, Infinity, None, True, False or single quotes"
+	}
+	return err
 }
 
 func (c *jsonChecker) expect(b byte, wanted string) error {
@@ -91,13 +102,14 @@ func (c *jsonChecker) expect(b byte, wanted string) error {
 
 // value checks one value, inside depth containers.
 func (c *jsonChecker) value(depth int) error {
+	c.values++
 	opener := c.space()
 	if opener != '{' && opener != '[' {
 		return c.checkScalar()
 	}
 	if c.deepest = max(c.deepest, depth+1); depth >= c.limits.Depth {
-		c.failed = c.limits.TooDeep(c.Name, c.Position(c.Pos))
-		return c.failed
+		c.cutShort = false
+		return c.limits.TooDeep(c.Name, c.Position(c.Pos))
 	}
 	c.Pos++
 	for first := true; ; first = false {

@@ -2,6 +2,7 @@ package source
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
@@ -53,7 +54,7 @@ func (w *jsonWalker) seek(r *region, p point) {
 
 func (w *jsonWalker) here() point { return point{w.Offset + int64(w.Pos), w.Position(w.Pos)} }
 
-func (w *jsonWalker) consumed() int64 { return w.Offset }
+func (w *jsonWalker) consumed() int64 { return w.Offset + int64(w.Pos) }
 
 // begin notes that the text of m goes on with Buf[from], and returns the shift between the two.
 func (w *jsonWalker) begin(m *jsonMembers, from int) int {
@@ -159,7 +160,7 @@ func (w *jsonWalker) hold(held members, limit int, tolerant bool) (ok bool, bad,
 	if w.kept < 0 {
 		w.kept = w.Pos
 	}
-	w.keptLimit, w.deepest = limit, 0
+	w.keptLimit, w.deepest, w.values = limit, 0, 0
 	skipped := w.Pos - w.kept // the key
 	if bad = w.value(w.in.depth); bad == nil && w.in.shape == recordsShape {
 		bad = w.checkRecordEnd()
@@ -178,7 +179,7 @@ func (w *jsonWalker) hold(held members, limit int, tolerant bool) (ok bool, bad,
 
 	w.begin(m, w.kept)
 	m.text = append(m.text, w.Buf[w.kept:w.Pos]...)
-	m.tops = append(m.tops, 0)
+	m.tops, m.nodes = append(m.tops, 0), slices.Grow(m.nodes, w.values)
 	raw := vector.String(m.text[skipped:])
 	switch {
 	case bad != nil:

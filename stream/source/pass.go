@@ -1,6 +1,8 @@
 package source
 
 import (
+	"cmp"
+
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -222,7 +224,7 @@ func (p *pass) needless(name string) bool {
 		return p.consuming
 	}
 	_, indexed := p.index[name]
-	return !named || indexed && p.shape == elementShape && !d.Whole() && !d.Looped()
+	return !named || indexed && p.shape == elementShape && d.FirstOnly()
 }
 
 // tolerates reports whether a member is a record that a loop may reject.
@@ -236,6 +238,9 @@ func (p *pass) readOne(b *batch, h head) (held bool, err error) {
 	fresh := p.shape.named() && (p.again || h.offset >= p.frontier.offset)
 	wanted := fresh && p.indexes(h.name, 0)
 	switch child := p.children[h.offset]; {
+	case p.takes(h.name) && p.items.transit:
+		p.giveOut(b, h, cmp.Or(child, p.enterWay()), wanted)
+		return false, nil
 	case p.takes(h.name) || p.shape == recordsShape || !wanted && p.tolerates(h.name):
 		return p.readRecord(b, h, wanted)
 	case wanted && !h.container:
@@ -257,8 +262,7 @@ func (p *pass) readOne(b *batch, h head) (held bool, err error) {
 	}
 	needless := p.needless(h.name) && p.children[h.offset] == nil
 	if needless {
-		p.store.skipping = func() span { return span{b.from.offset, p.walker.consumed()} }
-		defer func() { p.store.skipping = nil }()
+		defer p.forgetting(b.from)()
 	}
 	if err = p.walker.skip(); err == nil {
 		p.passed(b.from, needless)
@@ -266,11 +270,17 @@ func (p *pass) readOne(b *batch, h head) (held bool, err error) {
 	return false, err
 }
 
+// forgetting lets a pipe forget a member while the walker is still in it, until stop is called.
+func (p *pass) forgetting(from point) (stop func()) {
+	p.store.skipping = func() span { return span{from.offset, p.walker.consumed()} }
+	return func() { p.store.skipping = nil }
+}
+
 // adopt returns the member at h as a region, which later passes will know.
 func (p *pass) adopt(h head, d *demand.Node) *region {
 	if p.children[h.offset] == nil {
-		if d.Looped() && p.shape > objectShape {
-			d = nil // this element is an item too, so all of it stays
+		if p.shape > objectShape {
+			d = d.Element()
 		}
 		if p.children == nil {
 			p.children = map[int64]*region{}
@@ -286,11 +296,8 @@ func (p *pass) readRecord(b *batch, h head, wanted bool) (held bool, err error) 
 	if !h.container || d.Looped() && d.Item().Flat() && p.shape != objectShape {
 		return p.hold(b, h)
 	}
-	switch {
-	case p.shape == objectShape:
+	if d = d.Item(); p.shape == objectShape {
 		d = nil // the loop's item is an entry, of which this is only the value
-	case d.Looped():
-		d = d.Item()
 	}
 	limit := min(regionSize, p.Limits.Record)
 	if p.Whole {
@@ -300,6 +307,21 @@ func (p *pass) readRecord(b *batch, h head, wanted bool) (held bool, err error) 
 	if held, err = p.tryHold(b, h, limit); held || err != nil {
 		return held, err
 	}
+	p.giveOut(b, h, child, wanted)
+	return false, nil
+}
+
+// enterWay returns an element on the way to records as a region. It may forget its content only
+// if no other pass will come this way.
+func (p *pass) enterWay() *region {
+	if p.consuming {
+		return p.walker.enter(p.items.demand.Element())
+	}
+	return p.walker.enter(nil)
+}
+
+// giveOut makes a region the next item, and goes on behind it later.
+func (p *pass) giveOut(b *batch, h head, child *region, wanted bool) {
 	if wanted {
 		p.add(h.name, child.value(), b.from)
 	}
@@ -308,10 +330,13 @@ func (p *pass) readRecord(b *batch, h head, wanted bool) (held bool, err error) 
 		b.largeOrigin = scope.Origin{File: p.name(), Line: h.at.Line, Column: h.at.Column}
 	}
 	p.inside, p.insideFrom = child, b.from
-	return false, nil
 }
 
+// hold reads a member that must be in memory whole.
 func (p *pass) hold(b *batch, h head) (held bool, err error) {
+	if p.takes(h.name) && p.needless(h.name) {
+		defer p.forgetting(b.from)()
+	}
 	if held, err = p.tryHold(b, h, p.Limits.Record); !held && err == nil {
 		err = p.Limits.TooBig(p.name(), h.at, "this record")
 	}
@@ -320,6 +345,9 @@ func (p *pass) hold(b *batch, h head) (held bool, err error) {
 
 func (p *pass) tryHold(b *batch, h head, limit int) (held bool, err error) {
 	held, b.bad, err = p.walker.hold(b.members, limit, p.tolerates(h.name))
+	if malformed, ok := err.(*fault.Error); ok && malformed.Err == nil && p.takes(h.name) && p.shape.hasRecords() {
+		malformed.Record = h.at
+	}
 	if held && b.bad != nil && p.firstBad == nil {
 		p.firstBad, p.suspects = b.bad, append(p.suspects, p.region)
 	}

@@ -193,8 +193,7 @@ func (r *region) knownNames() []string {
 func (r *region) add(name string, v scope.Value, from point) {
 	if r.shape != objectShape {
 		d, _ := r.demand.Member(name)
-		set := &largeSet{&sequence{in: r, name: strings.Clone(name), start: from, demand: d}, v}
-		v = scope.Of(scope.Node, set, 0)
+		v = r.newSet(strings.Clone(name), from, d, v)
 	}
 	r.remember(name, v)
 }
@@ -221,6 +220,11 @@ func (r *region) reach(p point, done bool) {
 
 // forget notes that the members between two points will not be needed again.
 func (r *region) forget(from, to point) {
+	for offset := range r.children {
+		if offset >= from.offset && offset < to.offset {
+			return // a value still refers to this member
+		}
+	}
 	n := len(r.gaps)
 	switch {
 	case n > 0 && r.gaps[n-1].to.offset > from.offset:

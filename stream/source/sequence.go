@@ -17,8 +17,11 @@ type sequence struct {
 	name   string // "" for all
 	start  point
 	demand *demand.Node
+	// transit is set if its items are only on the way to records. Then none is held unless it is at hand.
+	transit bool
 
 	opened   int
+	first    *region
 	nonEmpty atomic.Bool
 	length   atomic.Int64                  // the count and 1, once it is known
 	small    atomic.Pointer[[]scope.Batch] // all of it, once it is known to be small and much read
@@ -111,7 +114,7 @@ func (c *cursor) Fill(spent scope.Batch) (scope.Batch, error) {
 	}
 	b.entries = r.shape == objectShape
 	if more, err := c.of.fill(c.pass, b); !more {
-		r.looped = r.looped || err == nil
+		r.looped = r.looped || err == nil && !c.of.transit
 		return nil, err
 	}
 	return b, nil
@@ -119,6 +122,10 @@ func (c *cursor) Fill(spent scope.Batch) (scope.Batch, error) {
 
 // Open implements scope.Stream.
 func (q *sequence) Open(_ int64, reversed bool) (scope.Cursor, error) {
+	return q.open(reversed, q.demand.Once())
+}
+
+func (q *sequence) open(reversed, consuming bool) (scope.Cursor, error) {
 	if small := q.small.Load(); small != nil && !reversed {
 		all := ready(*small)
 		return &all, nil
@@ -133,29 +140,55 @@ func (q *sequence) Open(_ int64, reversed bool) (scope.Cursor, error) {
 			return nil, err
 		}
 	}
-	switch {
-	case reversed:
+	if reversed {
 		err := q.survey(-1)
-		r.looped = true
+		r.looped = r.looped || !q.transit
 		return &reverseCursor{of: q, block: len(q.blocks)}, err
-	case q.opened > 1 && r.done && r.frontier.offset-q.start.offset <= smallSize:
-		all, err := q.load(q.start, -1)
-		if err == nil {
-			q.small.Store(&all)
+	}
+	if q.opened == 3 && r.done { // it is probably in an inner loop
+		if all, err := q.keepIfSmall(); all != nil || err != nil {
+			return &all, err
 		}
-		cursor := ready(all)
-		return &cursor, err
 	}
 	p := q.newPass(q.start)
-	p.consuming = q.demand.Once()
+	p.consuming = consuming
 	return &cursor{q, p}, nil
 }
 
-// load reads batches from a point until they have n items, or to the end if n is negative.
+// keepIfSmall copies the items into memory for good, unless they are many. They may be few even
+// though they lie far apart.
+func (q *sequence) keepIfSmall() (all ready, _ error) {
+	p, b := q.newPass(q.start), q.in.newBatch()
+	defer p.stop()
+	for size := 0; ; {
+		more, err := q.fill(p, b)
+		if !more {
+			if err == nil {
+				kept := slices.Clone([]scope.Batch(all))
+				q.small.Store(&kept)
+			}
+			return all, err
+		}
+		own := new(ownedBatch)
+		for i := range b.Len() {
+			item, bad := b.Item(i)
+			origin := b.Origin(i)
+			const overhead = 256
+			if size += overhead + 2*len(origin.Raw); bad != nil || size > smallSize || b.Streamed() && !q.transit {
+				return nil, nil
+			}
+			origin.Raw = strings.Clone(origin.Raw)
+			own.items, own.origins = append(own.items, item.Own()), append(own.origins, origin)
+		}
+		all = append(all, own)
+	}
+}
+
+// load reads batches from a point until they have n items, or to the end.
 func (q *sequence) load(from point, n int) (batches []scope.Batch, err error) {
 	p := q.newPass(from)
 	defer p.stop()
-	for have := 0; have < n || n < 0; {
+	for have := 0; have < n; {
 		b := q.in.newBatch()
 		if more, err := q.fill(p, b); !more {
 			return batches, err
@@ -289,7 +322,33 @@ func (q *sequence) Get(_ int64, key scope.Key, _ *scope.Env) (scope.Value, error
 	if key.Index < 0 {
 		return scope.Value{}, nil
 	}
+	if key.Index == 0 && q.in.shape == listShape && q.demand.First() != nil {
+		return q.firstItem()
+	}
 	return q.item(key.Index)
+}
+
+// firstItem returns item 0 of a list of which no other is read. It needs no survey, and no second pass.
+func (q *sequence) firstItem() (scope.Value, error) {
+	q.in.reading.Lock()
+	if first := q.first; first != nil {
+		q.in.reading.Unlock()
+		return first.value(), nil
+	}
+	p := q.newPass(q.start)
+	h, ok, err := p.walker.next()
+	if ok && h.container {
+		q.first = p.adopt(h, q.demand.First())
+	}
+	p.stop()
+	q.in.reading.Unlock()
+	switch {
+	case !ok:
+		return scope.Value{}, err
+	case h.container:
+		return q.firstItem()
+	}
+	return q.item(0)
 }
 
 func (q *sequence) Next(_, cursor int64, _ *scope.Env) (scope.Value, int64, error) {

@@ -44,6 +44,9 @@ type Source struct {
 	Config
 	ctx context.Context
 
+	// Warnings may be read after Finish.
+	Warnings []*fault.Error
+
 	opening sync.Once
 	root    scope.Value
 	err     error

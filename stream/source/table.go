@@ -2,6 +2,7 @@ package source
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/talstream/talstream/scope"
@@ -40,6 +41,9 @@ func (s *Source) openCSV(tabs bool) (scope.Value, error) {
 	for i, name := range t.layout.Header {
 		if _, repeated := t.columns[name]; !repeated && name != "" {
 			t.columns[name], t.named = i, append(t.named, i)
+		} else if repeated {
+			s.Warnings = append(s.Warnings, fault.At(s.name(), fault.Position{}, "two columns are named %q, and the name means the first", name).
+				WithHint(fmt.Sprintf("row/%d is the other", i)))
 		}
 	}
 	start := point{int64(t.layout.Start), w.Position(t.layout.Start)}

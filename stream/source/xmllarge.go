@@ -55,8 +55,7 @@ func (e *largeElement) everyChild() (scope.Value, error) {
 		if !ok {
 			return scope.Value{}, false, err
 		}
-		first := p.adopt(h, d).value()
-		return scope.Of(scope.Node, &largeSet{&sequence{in: e.region, start: e.start, demand: d}, first}, 0), true, nil
+		return e.newSet("", e.start, d, p.adopt(h, d).value()), true, nil
 	})
 }
 
@@ -124,32 +123,3 @@ func (e *largeElement) Names(int64) []string {
 	}
 	return append(e.knownNames(), e.tag.Names(0)...)
 }
-
-// largeSet is children of a region.
-type largeSet struct {
-	*sequence
-	first scope.Value
-}
-
-func (s *largeSet) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, error) {
-	switch {
-	case key.Index == 0:
-		return s.first, nil
-	case key.Index > 0:
-		return s.item(key.Index)
-	}
-	return s.first.Get(key, env)
-}
-
-func (s *largeSet) Any(int64) (bool, error) { return true, nil }
-
-func (s *largeSet) Text(_ int64, env *scope.Env) (string, error) { return s.first.Text(env) }
-
-func (s *largeSet) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
-	c, at := s.first.Container()
-	return c.(scope.Element).AppendMarkup(dst, at)
-}
-
-func (s *largeSet) Names(int64) []string { return s.first.Names(nil) }
-
-func (s *largeSet) Own(at int64) (scope.Container, int64) { return s, at }

@@ -94,7 +94,7 @@ func (w *xmlWalker) here() point {
 	return point{offset, at}
 }
 
-func (w *xmlWalker) consumed() int64 { return w.scanner.Offset }
+func (w *xmlWalker) consumed() int64 { return w.scanner.Offset + int64(w.scanner.Pos) }
 
 // isEmpty reports whether the region is an empty-element tag, behind which come its siblings.
 func (w *xmlWalker) isEmpty() bool {

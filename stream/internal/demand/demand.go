@@ -2,7 +2,13 @@
 // a reader forget the rest of a pipe, and index only the keys that matter.
 package demand
 
-import "github.com/talstream/talstream/scope"
+import (
+	"cmp"
+	"maps"
+	"strings"
+
+	"github.com/talstream/talstream/scope"
+)
 
 // Node is the demand on one path. A nil *Node means that nothing is known, so anything may be read.
 type Node struct {
@@ -11,6 +17,7 @@ type Node struct {
 	loops int // passes over it; 2 stands for any more than 1
 
 	whole      bool // any part of it may be read, at any time
+	counted    bool // that includes the later members of a set
 	keyed      bool // it is asked for keys that are computed
 	loopsBelow bool
 }
@@ -38,19 +45,24 @@ func (n *Node) Loop(several bool) *Node {
 }
 
 // MarkWhole notes that any part of n may be read.
-func (n *Node) MarkWhole() { n.whole = true }
+func (n *Node) MarkWhole() { n.whole, n.counted = true, true }
+
+// MarkPrinted notes that n is printed: any part of it may be read, but of a set only the first member.
+func (n *Node) MarkPrinted() { n.whole = true }
 
 // MarkKeyed notes that n is asked for keys that are computed.
-func (n *Node) MarkKeyed() { n.whole, n.keyed = true, true }
+func (n *Node) MarkKeyed() { n.MarkWhole(); n.keyed = true }
 
 // Seal draws the consequences of all that was noted. It comes before any of the queries below.
 func (n *Node) Seal() {
 	for name := range n.keys {
 		// Two routes lead to the same bytes, so neither may forget them.
-		n.whole = n.whole || n.loops > 0 || scope.KeyOf(name).Index >= 0 || name == "*" && len(n.keys) > 1
+		n.whole = n.whole || n.loops > 0 || scope.KeyOf(name).Index > 0 || (name == "*" || name == "0") && len(n.keys) > 1
 	}
 	below := func(child *Node, whole bool) {
-		child.whole = child.whole || whole
+		if whole {
+			child.MarkWhole()
+		}
 		child.Seal()
 		n.loopsBelow = n.loopsBelow || child.loops > 0 || child.loopsBelow
 	}
@@ -69,6 +81,42 @@ func (n *Node) Member(name string) (member *Node, named bool) {
 	}
 	member = n.keys[name]
 	return member, member != nil
+}
+
+// Members yields the members that the template names.
+func (n *Node) Members(yield func(string, *Node) bool) {
+	if n != nil {
+		maps.All(n.keys)(yield)
+	}
+}
+
+// First returns the demand on item 0 of n, if that is all that is read of it.
+func (n *Node) First() *Node {
+	if n.Whole() {
+		return nil
+	}
+	return n.keys["0"]
+}
+
+// Element returns the demand on one element of a set, when n is that on the set.
+func (n *Node) Element() *Node {
+	if n.Looped() {
+		return nil // it is an item too, so all of it stays
+	}
+	return cmp.Or(n.First(), n)
+}
+
+// FirstOnly reports whether, of a set of elements, no more than the first is read.
+func (n *Node) FirstOnly() bool {
+	if n == nil || n.loops > 0 || n.counted {
+		return false
+	}
+	for name := range n.keys {
+		if name != "0" && name != "name()" && !strings.HasPrefix(name, "@") {
+			return false // a step looks in every member
+		}
+	}
+	return true
 }
 
 // Item returns the demand on the items of a loop over n.

@@ -39,7 +39,8 @@ type Error struct {
 	Position
 	Message string
 	Hint    string
-	Err     error // the cause, if it is a failed read
+	Record  Position // where the record that it is in starts, if it is known to be in one
+	Err     error    // the cause, if it is a failed read
 }
 
 // At returns an Error with a formatted message.

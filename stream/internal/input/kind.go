@@ -105,10 +105,12 @@ func jsonKind(l *lookahead, start int) Kind {
 
 func startsValue(c byte) bool { return strings.IndexByte(`{["-0123456789tfn`, c) >= 0 }
 
-// valueEnd finds the end of the JSON value at start, if that is near. An array or a value of several
-// lines that a pipe pauses in is taken for a long one, so that its records are not kept waiting.
+// valueEnd finds the end of the JSON value at start, if that is near. A value that a pipe is
+// slow to finish is taken for a long one, so that its records are not kept waiting.
 func valueEnd(l *lookahead, start int) (end int, ok bool) {
-	const pause = 250 * time.Millisecond
+	// An object on one line is most likely a record of NDJSON, so it gets more time.
+	const forLong, forAny = 250 * time.Millisecond, time.Second
+	began := time.Now()
 	first := l.buf[start]
 	if first != '{' && first != '[' && first != '"' {
 		end = l.skip(start, func(c byte) bool { return !isBlank(c) })
@@ -116,8 +118,14 @@ func valueEnd(l *lookahead, start int) (end int, ok bool) {
 	}
 	depth, inString, escaped, long := 0, false, false, first == '['
 	for i := start; i < maxLookahead; i++ {
-		if i == len(l.buf) && (long && l.err == nil && !l.from.ready(pause) || !l.more()) {
-			break
+		if i == len(l.buf) {
+			patience := forAny
+			if long {
+				patience = forLong
+			}
+			if l.err == nil && (long || depth > 1) && !l.from.ready(max(patience-time.Since(began), 0)) || !l.more() {
+				break
+			}
 		}
 		switch c := l.buf[i]; {
 		case escaped:

@@ -79,7 +79,9 @@ func TestScannerHoweverTheInputIsCut(t *testing.T) {
 		}
 		readers := []func() io.Reader{func() io.Reader { return iotest.OneByteReader(strings.NewReader(c.doc)) }}
 		for cut := range len(c.doc) + 1 {
-			readers = append(readers, func() io.Reader { return io.MultiReader(strings.NewReader(c.doc[:cut]), strings.NewReader(c.doc[cut:])) })
+			readers = append(readers, func() io.Reader {
+				return io.MultiReader(strings.NewReader(c.doc[:cut]), strings.NewReader(c.doc[cut:]))
+			})
 		}
 		for i, reader := range readers {
 			if fast, plain := scan(reader(), Config{}), scan(reader(), Config{Plain: true}); fast != c.want || plain != c.want {

@@ -91,6 +91,9 @@ func (s *Scanner) skim(depth int) event {
 		watched = watched || s.watch == Everything
 		if s.tree == nil {
 			s.open = append(s.open, element{p, end, nameEnd - p - 1, -1})
+		} else if len(s.open) == s.fence && len(s.tree.Nodes) >= maxForest {
+			s.Pos = p
+			return sawEnd
 		} else {
 			s.openElement(p, end, nameEnd-p-1)
 		}

@@ -42,7 +42,11 @@ func (s *Scanner) stepText(b []byte) (event, error) {
 		if s.Pos = skipSpace(b, p); s.Pos > p {
 			return passed, nil
 		}
-		return passed, s.Errorf(p, "text outside the root element").WithHint(fragmentHint)
+		err := s.Errorf(p, "text outside the root element").WithHint(fragmentHint)
+		if !s.sawRoot && (b[p] == '{' || b[p] == '[') {
+			err.Hint = "this looks like JSON: data goes after -d, and the argument is a template"
+		}
+		return passed, err
 	}
 	switch b[p] {
 	case '&':

@@ -2,6 +2,7 @@ package markup
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/vector"
@@ -65,6 +66,11 @@ func (t *Tree) Named(n *Node, name string, word uint64) bool {
 	return n.word == word && (len(name) < 8 || string(t.Text[n.Start+1:][:n.NameLen]) == name)
 }
 
+// SameName reports whether two nodes have the same name.
+func (t *Tree) SameName(a, b *Node) bool {
+	return a.word == b.word && (a.NameLen < 8 || bytes.Equal(t.Text[a.Start+1:][:a.NameLen], t.Text[b.Start+1:][:b.NameLen]))
+}
+
 // Tag returns the start tag of a node.
 func (t *Tree) Tag(node int) string {
 	n := &t.Nodes[node]
@@ -120,31 +126,58 @@ func (s *Scanner) begin(t *Tree, from int) (watch *Watch) {
 // Hold adds to t the element whose Start token was just read, and consumes it. If the element is
 // larger than limit, Hold reports false and leaves the scanner somewhere inside it.
 func (s *Scanner) Hold(t *Tree, limit int) (ok bool, err error) {
-	depth, first := len(s.open), len(t.Nodes)
-	e := &s.open[depth-1]
-	watch := s.begin(t, e.start)
-	e.node = t.add(e.start+s.shift, e.end+s.shift, e.nameLen, -1, wordOf(s.openName(depth)))
+	depth, first, empty, before := len(s.open), len(t.Nodes), s.empty, s.progress
+	e := s.open[depth-1]
+	watch, tagSize := s.begin(t, e.start), e.end-e.start
+	s.indexOpen(t)
+	from := func() int { return len(t.Text) - s.shift }
 	for ev := passed; err == nil; {
-		ev, err = s.advance(depth)
-		from := len(t.Text) - s.shift
-		if err != nil || s.Pos-from > limit {
+		if ev, err = s.advance(depth); err != nil || s.Pos-from() > limit {
 			break
 		}
 		if ok = ev == sawEnd; ok {
-			t.appendText(s.Buf[from:s.Pos])
 			break
 		}
-		err = s.more(from)
-	}
-	if !ok {
-		t.Nodes = t.Nodes[:first]
-		for i := range s.open {
-			s.open[i].node = -1
+		if len(t.Nodes)-first > maxForest {
+			s.stopIndexing(first) // the index may be many times the text: first see if that fits
 		}
+		err = s.more(from())
+	}
+	if ok && s.tree == nil {
+		text := s.Buf[from():s.Pos]
+		t.Nodes = slices.Grow(t.Nodes, bytes.Count(text, []byte("<"))-bytes.Count(text, []byte("</"))+1)
+		e.start, e.end = from(), from()+tagSize
+		s.tree, s.open, s.Pos, s.empty, s.progress = t, append(s.open, e), e.end, empty, before
+		s.indexOpen(t)
+		_, err = s.advance(depth)
+	}
+	if ok {
+		t.appendText(s.Buf[from():s.Pos])
+	} else {
+		s.stopIndexing(first)
 	}
 	s.tree, s.watch, s.run = nil, watch, s.Pos
 	return ok, err
 }
+
+// indexOpen adds the innermost open element to t, at its top.
+func (s *Scanner) indexOpen(t *Tree) {
+	e := &s.open[len(s.open)-1]
+	e.node = t.add(e.start+s.shift, e.end+s.shift, e.nameLen, -1, wordOf(s.openName(len(s.open))))
+}
+
+// stopIndexing takes back the nodes from first on.
+func (s *Scanner) stopIndexing(first int) {
+	if s.tree != nil {
+		s.tree.Nodes, s.tree = s.tree.Nodes[:first], nil
+	}
+	for i := range s.open {
+		s.open[i].node = -1
+	}
+}
+
+// maxForest keeps the index of a batch of tiny elements from being many times the size of its text.
+const maxForest = window.Size / 24
 
 // Forest adds to t the children of the innermost open element that are complete in the window,
 // with what comes before each, and consumes them. If t is empty and there is none yet, it reads

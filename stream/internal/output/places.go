@@ -44,13 +44,17 @@ func (p *Places) Write(b []byte) (int, error) {
 	return len(b), err
 }
 
-// Fill sends on what was held. It has write put something in each place.
-func (p *Places) Fill(out *Buffer, write func(fields []string) error) error {
+// Fill sends on what was held. It has write put something in each place, and say whether
+// to keep what follows, up to the next.
+func (p *Places) Fill(out *Buffer, write func(fields []string) (keep bool, err error)) error {
 	r := bufio.NewReaderSize(p.Waiting.Reader(), 64<<10)
-	for {
+	for keep := true; ; {
 		text, err := r.ReadSlice(placeStart)
 		if err == nil {
 			text = text[:len(text)-1]
+		}
+		if !keep {
+			text = nil
 		}
 		if _, err := out.Write(text); err != nil {
 			return err
@@ -63,7 +67,7 @@ func (p *Places) Fill(out *Buffer, write func(fields []string) error) error {
 		case nil:
 			var place string
 			if place, err = r.ReadString(placeEnd); err == nil {
-				err = write(strings.Split(place, string([]byte{placeField})))
+				keep, err = write(strings.Split(place, string([]byte{placeField})))
 			}
 		}
 		if err != nil {

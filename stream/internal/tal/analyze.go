@@ -121,7 +121,9 @@ func (a *Analysis) element(el *Element) {
 	a.result(el.OmitTag)
 	for _, insert := range el.inserts() {
 		a.use(insert.Referent)
-		a.use(insert.Value)
+		for _, t := range a.result(insert.Value) {
+			t.MarkPrinted()
+		}
 	}
 	if el.UseMacro != nil {
 		a.useMacro(el)
@@ -134,7 +136,7 @@ func (a *Analysis) element(el *Element) {
 func (a *Analysis) repeats(repeats []Repeat) {
 	var over [][]target
 	for _, r := range repeats {
-		over = append(over, a.result(r.Items))
+		over = append(over, a.resultFor(r.Items, true))
 	}
 	running := len(a.loops)
 	for i, r := range repeats {
@@ -182,7 +184,9 @@ func (a *Analysis) use(e *Expr) {
 }
 
 // result notes what evaluating e reads, and returns what its value may be.
-func (a *Analysis) result(e *Expr) (results []target) {
+func (a *Analysis) result(e *Expr) []target { return a.resultFor(e, false) }
+
+func (a *Analysis) resultFor(e *Expr, looping bool) (results []target) {
 	if e == nil {
 		return nil
 	}
@@ -191,10 +195,12 @@ func (a *Analysis) result(e *Expr) (results []target) {
 			switch {
 			case read.Keyed:
 				t.MarkKeyed()
-			case read.As == eval.Used || a.vague:
+			case read.As == eval.Used || a.vague || read.As == eval.Items && !looping:
 				t.MarkWhole()
+			case read.As == eval.Printed:
+				t.MarkPrinted()
 			}
-			if read.As == eval.Result && !read.Keyed {
+			if (read.As == eval.Result || read.As == eval.Items) && !read.Keyed {
 				results = append(results, t)
 			}
 		}

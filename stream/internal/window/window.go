@@ -12,6 +12,9 @@ const (
 	Size = 128 << 10
 	// Padding is the room behind the last byte that scanners may load, and must ignore.
 	Padding = 256
+
+	longestRead = 8 << 20
+	largeStep   = 96 << 20
 )
 
 // Input is text to be read, which may begin in the middle of a file.
@@ -76,14 +79,15 @@ func (w *Window) WouldWait() bool { return w.Ready != nil && !w.Ready() }
 func (w *Window) Refill(keep int) error {
 	w.slide(keep)
 	kept := len(w.Buf)
-	// A caller may start over on what was kept. Reading as much again keeps that linear.
-	want := min(2*kept, cap(w.Buf)-Padding)
-	for w.err == nil && (len(w.Buf) == kept || kept >= Size/4 && len(w.Buf) < want && !w.WouldWait()) {
+	// A caller may start over on what it has not consumed. Reading as much again keeps that cheap.
+	room, pending := cap(w.Buf)-Padding, kept-w.Pos
+	want := min(kept+min(pending, longestRead), room)
+	for w.err == nil && (len(w.Buf) == kept || pending >= Size/4 && len(w.Buf) < want && !w.WouldWait()) {
 		if w.Idle != nil && w.WouldWait() {
 			w.Idle()
 		}
 		var n int
-		n, w.err = w.Reader.Read(w.Buf[len(w.Buf) : cap(w.Buf)-Padding])
+		n, w.err = w.Reader.Read(w.Buf[len(w.Buf):min(max(want, len(w.Buf)+Size), room)])
 		w.Buf = w.Buf[:len(w.Buf)+n]
 	}
 	switch {
@@ -107,6 +111,9 @@ func (w *Window) slide(keep int) {
 		usual = Size
 	}
 	switch {
+	case len(rest) >= max(room-room/4, 8*Size):
+		// Memory counts only once it is written, while each buffer that is outgrown counts in full.
+		w.Buf = append(make([]byte, 0, min(8*len(rest), len(rest)+largeStep)+Padding), rest...)
 	case room < usual || len(rest) >= room-room/4:
 		w.Buf = append(make([]byte, 0, max(usual, 2*len(rest))+Padding), rest...)
 	case room > 8*Size && len(rest) < usual/2: // the large thing has passed

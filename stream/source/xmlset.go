@@ -1,0 +1,164 @@
+package source
+
+import (
+	"strings"
+
+	"github.com/talstream/talstream/scope"
+)
+
+// set is a place in a Tree: the elements that a path of some steps leads to from one element.
+// It packs the first of them, whose ancestors give the steps their names, the number of steps,
+// and a bit for each step that is a *, the last one lowest. With no steps it is one element.
+type set int64
+
+const (
+	nodeBits  = 29
+	stepsBits = 5
+	maxSteps  = 28
+)
+
+func setOf(node, steps int, wild int64) set {
+	return set(node) | set(steps)<<nodeBits | set(wild)<<(nodeBits+stepsBits)
+}
+
+func (s set) node() int   { return int(s & (1<<nodeBits - 1)) }
+func (s set) steps() int  { return int(s >> nodeBits & (1<<stepsBits - 1)) }
+func (s set) wild() int64 { return int64(s >> (nodeBits + stepsBits)) }
+
+// below returns the set that one more step leads to, of which child is the first.
+func (s set) below(child int, wild int64) set {
+	if s.steps() == maxSteps {
+		return setOf(child, 1, wild)
+	}
+	return setOf(child, s.steps()+1, s.wild()<<1|wild)
+}
+
+// after returns the member of s that follows node, or 0.
+func (t *xmlTree) after(s set, node int) int {
+	if s.steps() == 0 {
+		return 0
+	}
+	first, parent, next := &t.Nodes[s.node()], int(t.Nodes[node].Parent), int(t.Nodes[node].After)
+	for {
+		for end := int(t.Nodes[parent].After); next < end; next = int(t.Nodes[next].After) {
+			if s.wild()&1 != 0 || t.SameName(first, &t.Nodes[next]) {
+				return next
+			}
+		}
+		if s.steps() == 1 {
+			return 0
+		}
+		if parent = t.after(setOf(int(first.Parent), s.steps()-1, s.wild()>>1), parent); parent == 0 {
+			return 0
+		}
+		next = parent + 1
+	}
+}
+
+// children returns the children of the members of s that have a name, or 0 if there are none.
+// It gives up, and returns -1, once it has looked at patience elements.
+func (t *xmlTree) children(s set, key scope.Key, patience int) set {
+	nodes, wild := t.Nodes, key.Word == '*'
+	for member := s.node(); ; patience-- {
+		for child, end := member+1, int(nodes[member].After); child < end; child = int(nodes[child].After) {
+			if t.Named(&nodes[child], key.Text, key.Word) {
+				return s.below(child, 0)
+			}
+			if wild {
+				return s.below(child, 1)
+			}
+			if patience--; patience < 0 {
+				return -1
+			}
+		}
+		if member = t.after(s, member); member == 0 {
+			return 0
+		}
+		if patience < 0 {
+			return -1
+		}
+	}
+}
+
+// step is a search for children that took long.
+type step struct {
+	from set
+	name string
+}
+
+func (t *xmlTree) distantChildren(s set, key scope.Key) set {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	found, known := t.distant[step{s, key.Text}]
+	if !known {
+		if t.distant == nil || len(t.distant) == maxGuesses {
+			t.distant = map[step]set{}
+		}
+		found = t.children(s, key, 2*len(t.Nodes))
+		t.distant[step{s, strings.Clone(key.Text)}] = found
+	}
+	return found
+}
+
+// longSearch is how far members are counted off before they are indexed.
+const longSearch = 32
+
+func (t *xmlTree) nth(s set, i int) scope.Value {
+	if i > longSearch {
+		if all := t.all(s); i < len(all) {
+			return t.element(int(all[i]))
+		}
+		return scope.Value{}
+	}
+	node := s.node()
+	for ; i > 0; i-- {
+		if node = t.after(s, node); node == 0 {
+			return scope.Value{}
+		}
+	}
+	return t.element(node)
+}
+
+func (t *xmlTree) all(s set) []int32 {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.long == nil || t.longSet != s {
+		t.long, t.longSet = []int32{int32(s.node())}, s
+		for node := t.after(s, s.node()); node != 0; node = t.after(s, node) {
+			t.long = append(t.long, int32(node))
+		}
+	}
+	return t.long
+}
+
+func (t *xmlTree) Len(at int64) (int, error) {
+	s, n := set(at), 1
+	for node := t.after(s, s.node()); node != 0; node = t.after(s, node) {
+		if n++; n > longSearch {
+			return len(t.all(s)), nil
+		}
+	}
+	return n, nil
+}
+
+// at returns the member of a set at a cursor, which is the member before it and 1.
+func (t *xmlTree) at(s set, cursor int64) (node int, ok bool) {
+	if cursor == 0 {
+		return s.node(), true
+	}
+	node = t.after(s, int(cursor-1))
+	return node, node != 0
+}
+
+func (t *xmlTree) Next(at, cursor int64, _ *scope.Env) (scope.Value, int64, error) {
+	node, ok := t.at(set(at), cursor)
+	if !ok {
+		return scope.Value{}, 0, nil
+	}
+	return t.element(node), int64(node) + 1, nil
+}
+
+func (t *xmlTree) Origin(at, cursor int64) scope.Origin {
+	node, _ := t.at(set(at), cursor)
+	return (*Tree)(t).Origin(node)
+}
