@@ -122,6 +122,9 @@ func (e *Expr) Items(env *scope.Env) (scope.Value, error) { return e.eval(env, f
 // Test is Eval for a value of which only the Truth matters.
 func (e *Expr) Test(env *scope.Env) (scope.Value, error) { return e.eval(env, forTest) }
 
+// Path returns the keys of a plain path, or of its first choice, or else nil.
+func (e *Expr) Path() []scope.Key { return e.keys }
+
 // Parts takes a string: apart, into literal texts with a value between each two. For any other
 // expression it returns nil.
 func (e *Expr) Parts() (literals []string, values []*Expr) {

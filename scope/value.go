@@ -73,6 +73,24 @@ type Element interface {
 	AppendMarkup(dst []byte, at int64) ([]byte, error)
 }
 
+// Record is a Container with a short cut to the text at the end of a path, which is nearly all
+// that is asked of a record.
+type Record interface {
+	// Field does what Get and then Text would, or declines. The text is for an element's content
+	// if asContent, and otherwise for an attribute.
+	Field(at int64, path []Key, asContent bool) (string, Form)
+}
+
+// Form says what Field gave.
+type Form uint8
+
+// The forms.
+const (
+	Declined Form = iota
+	Literal
+	Escaped // just as it would be written in XML
+)
+
 // Recycler is a Container whose memory may come to hold other data.
 type Recycler interface{ Recycled() bool }
 
@@ -123,6 +141,14 @@ func (v Value) Str() string { return v.ref.(*text).str(v.n) }
 
 // Container returns the arguments of Of.
 func (v Value) Container() (Container, int64) { return v.ref, v.n }
+
+// Plain is Container, except that it gives nil for a value that is marked as markup.
+func (v Value) Plain() (Container, int64) {
+	if v.IsMarkup() {
+		return nil, 0
+	}
+	return v.ref, v.n
+}
 
 // AsMarkup returns v marked to be written as structure.
 func (v Value) AsMarkup() Value { v.tag |= markupFlag; return v }

@@ -148,10 +148,11 @@ func (r *renderer) editNodes(t *source.Tree, node, after, from, to int) error {
 		if r.sampled < sampleSize {
 			r.sample(t.Name(node))
 		}
-		if !r.rules.mayMatch(t, n) {
+		candidates := r.rules.candidatesFor(t, n)
+		if candidates == nil {
 			continue
 		}
-		s := r.match(t, node)
+		s := r.match(t, node, candidates)
 		if s == nil {
 			continue
 		}
@@ -169,15 +170,6 @@ func (r *renderer) editNodes(t *source.Tree, node, after, from, to int) error {
 	}
 	r.text(t.Text[from:to])
 	return nil
-}
-
-func (set *ruleSet) mayMatch(t *source.Tree, n *markup.Node) bool {
-	for i := range set.names {
-		if t.Named(n, set.names[i].Text, set.names[i].Word) {
-			return true
-		}
-	}
-	return set.anyName
 }
 
 // ancestry yields the start tags of a node and of the elements around it, innermost first.
@@ -199,7 +191,7 @@ func (e *editor) ancestry(t *source.Tree, node int) iter.Seq[string] {
 func (e *editor) fits(c *tal.Choice, t *source.Tree, node int) bool {
 	step, outside := len(c.Steps)-1, len(e.path)
 	for ; step >= 0 && node >= 0; step, node = step-1, int(t.Nodes[node].Parent) {
-		if s := &c.Steps[step]; s.Name.Text != "" && !t.Named(&t.Nodes[node], s.Name.Text, s.Name.Word) || !s.Accepts(t.Tag(node), t.DTD) {
+		if s := &c.Steps[step]; s.Name.Text != "" && !t.Named(&t.Nodes[node], s.Name.Text, s.Name.Word) || s.Tests != nil && !s.Accepts(t.Tag(node), t.DTD) {
 			return false
 		}
 	}
@@ -213,9 +205,10 @@ func (e *editor) fits(c *tal.Choice, t *source.Tree, node int) bool {
 }
 
 // match returns a node as a subject, or nil if no rule matches it. The caller releases it.
-func (r *renderer) match(t *source.Tree, node int) *subject {
+func (r *renderer) match(t *source.Tree, node int, candidates []int) *subject {
 	first := len(r.matches)
-	for i, rule := range r.rules.all {
+	for _, i := range candidates {
+		rule := r.rules.all[i]
 		for c := range rule.Choices {
 			if r.fits(&rule.Choices[c], t, node) {
 				if r.matches = append(r.matches, rule); !r.rules.matched[i].Load() {
@@ -257,7 +250,7 @@ func (r *renderer) editStreamed(t *markup.Token) (err error) {
 	if r.sampled < sampleSize {
 		r.sample(tree.Name(0))
 	}
-	s := r.match(tree, 0)
+	s := r.match(tree, 0, r.rules.candidatesFor(tree, &tree.Nodes[0]))
 	if s != nil {
 		defer r.release(s)
 	}

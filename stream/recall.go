@@ -84,16 +84,11 @@ func (r *renderer) recall(m *memory, t *markup.Token) (done bool, err error) {
 		r.out.Buf = append(r.out.Buf, t.Lead...)
 		_, err = r.drain(rd, rd.xml.Depth(), m.context, nil)
 	case m.outcome == kept:
-		before, after := vector.String(t.Tag[:t.From]), vector.String(t.Tag[t.To:])
-		for i := range m.statements.Attributes {
-			if name := m.statements.Attributes[i].Name; strings.Contains(before, name) || strings.Contains(after, name) {
-				return false, nil // it may have to be set in place
-			}
+		before, after := t.Tag[:t.From], t.Tag[t.To:]
+		if mayHave(before, m.statements.Attributes) || mayHave(after, m.statements.Attributes) {
+			return false, nil
 		}
-		tail := len(after) - 1
-		for tail > 0 && after[tail-1] != '"' && after[tail-1] != '\'' {
-			tail--
-		}
+		tail := max(markup.TagTail(vector.String(t.Tag))-t.To, 0)
 		r.out.Buf = append(append(append(append(append(r.out.Buf, t.Lead...), before...), after[:tail]...), m.added...), after[tail:]...)
 	case m.outcome == replaced && m.tag == string(t.Tag) && m.lead == string(t.Lead) && m.depth == rd.xml.Depth() && rd.xml.Pass(m.rest):
 		r.out.Buf, r.records = append(r.out.Buf, m.output...), r.records+m.records

@@ -8,7 +8,9 @@ import (
 	"sync/atomic"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/source"
 )
 
 // Rules attach statements to the elements of a document that has none. They are safe for concurrent use.
@@ -82,9 +84,35 @@ type ruleSet struct {
 	matched []atomic.Bool // for each of all
 	record  *tal.Rule     // the last of all, if a path says what a record is
 
-	names   []scope.Key // that a matched element can have
-	anyName bool
+	// Which of all can match an element, by its name.
+	named   []candidates
+	unnamed []int
 	ordered bool
+}
+
+type candidates struct {
+	name  scope.Key
+	rules []int
+}
+
+// candidatesFor returns the rules that may match a node.
+func (set *ruleSet) candidatesFor(t *source.Tree, n *markup.Node) []int {
+	for i := range set.named {
+		if c := &set.named[i]; t.Named(n, c.name.Text, c.name.Word) {
+			return c.rules
+		}
+	}
+	return set.unnamed
+}
+
+// endingIn returns the rules with a choice whose last step is a name or a *.
+func (set *ruleSet) endingIn(name string) (rules []int) {
+	for i, rule := range set.all {
+		if slices.ContainsFunc(rule.Choices, func(c tal.Choice) bool { return c.Name().Text == "" || c.Name().Text == name }) {
+			rules = append(rules, i)
+		}
+	}
+	return rules
 }
 
 func newRuleSet(opts *Options, lib *library) (*ruleSet, error) {
@@ -99,14 +127,14 @@ func newRuleSet(opts *Options, lib *library) (*ruleSet, error) {
 		}
 		set.all = append(set.all, set.record)
 	}
-	set.matched = make([]atomic.Bool, len(set.all))
+	set.matched, set.unnamed = make([]atomic.Bool, len(set.all)), set.endingIn("")
 	for _, rule := range set.all {
 		set.ordered = set.ordered || rule.Ordered || rule.Body != nil && rule.Body.Ordered
 		lib.main.add(rule.Block.Macros)
 		for _, choice := range rule.Choices {
-			name := choice.Steps[len(choice.Steps)-1].Name
-			if set.anyName = set.anyName || name.Text == ""; !slices.Contains(set.names, name) {
-				set.names = append(set.names, name)
+			name := choice.Name()
+			if name.Text != "" && !slices.ContainsFunc(set.named, func(c candidates) bool { return c.name == name }) {
+				set.named = append(set.named, candidates{name, set.endingIn(name.Text)})
 			}
 		}
 	}

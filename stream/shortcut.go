@@ -1,6 +1,8 @@
 package stream
 
 import (
+	"strings"
+
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
@@ -11,49 +13,88 @@ import (
 // and the general path will meet whatever stopped it.
 func (r *renderer) shortcut(s *tal.Shortcut) bool {
 	// All values come first, since reading data may flush the output.
-	texts := &r.texts
-	var nulls uint
-	for i := range s.Pieces {
-		p := &s.Pieces[i]
-		v, err := p.Value.Eval(&r.env)
-		switch kind := v.Kind(); {
-		case err != nil || kind == scope.Default || v.IsMarkup():
-			return false
-		case kind == scope.String:
-			texts[i] = v.Str()
-		case kind == scope.Null && !p.InString:
-			nulls |= 1 << i
-		default:
-			if texts[i], err = r.Eval.Text(v, &r.env); err != nil {
-				return false
+	texts := r.texts[:len(s.Pieces)]
+	if !r.evaluatePieces(s, texts) {
+		return false
+	}
+	buf, ok := appendPieces(r.out.Buf, s, texts)
+	if ok {
+		r.out.Buf = buf
+	}
+	return ok
+}
+
+func (r *renderer) evaluatePieces(s *tal.Shortcut, texts []pieceText) bool {
+	var record scope.Record // that the last path started from
+	var at int64
+	size := s.Size + len(s.Tail)
+	for i := range texts {
+		p, t := &s.Pieces[i], &texts[i]
+		if !p.SameRoot {
+			record = nil
+			if len(p.Path) > 0 {
+				var c scope.Container
+				c, at = r.env.Local(p.Path[0]).Plain()
+				record, _ = c.(scope.Record)
 			}
 		}
+		if t.form = scope.Declined; record != nil {
+			t.text, t.form = record.Field(at, p.Path[1:], p.Mode == markup.InText)
+		}
+		if t.form == scope.Declined && !r.evaluatePiece(p, t) {
+			return false
+		}
+		size += len(t.text)
 	}
-	buf := r.out.Buf
-	for i := range s.Pieces {
-		p := &s.Pieces[i]
-		if buf = append(buf, p.Before...); nulls>>i&1 != 0 {
+	return size <= r.limits.Record // or else a string: may be past its limit
+}
+
+func appendPieces(buf []byte, s *tal.Shortcut, texts []pieceText) (_ []byte, ok bool) {
+	for i := range texts {
+		p, t := &s.Pieces[i], &texts[i]
+		if buf = append(buf, p.Before...); t.form == scope.Declined {
 			continue
 		}
 		if p.Attribute != "" {
 			buf = append(buf, p.Attribute...)
 		}
 		var plain int
-		if buf, plain = vector.AppendPlain(buf, texts[i]); plain < len(texts[i]) {
+		if t.form == scope.Escaped {
+			buf = append(buf, t.text...)
+		} else if buf, plain = vector.AppendPlain(buf, t.text); plain < len(t.text) {
 			var err error
-			if buf, err = markup.Escape(buf, texts[i][plain:], p.Mode, nil); err != nil {
-				return false
+			if buf, err = markup.Escape(buf, t.text[plain:], p.Mode, nil); err != nil {
+				return nil, false
 			}
 		}
 		if p.Attribute != "" {
 			buf = append(buf, '"')
 		}
 	}
-	if len(buf)-len(r.out.Buf) > r.limits.Record {
-		return false // a string: may be past its limit
+	return append(buf, s.Tail...), true
+}
+
+// pieceText is the value of a Piece. For null its form stays Declined.
+type pieceText struct {
+	text string
+	form scope.Form
+}
+
+func (r *renderer) evaluatePiece(p *tal.Piece, t *pieceText) bool {
+	v, err := p.Value.Eval(&r.env)
+	switch kind := v.Kind(); {
+	case err != nil || kind == scope.Default || v.IsMarkup():
+		return false
+	case kind == scope.Null && !p.InString:
+		t.text = ""
+		return true
+	case kind == scope.String:
+		t.text = v.Str()
+	default:
+		t.text, err = r.Eval.Text(v, &r.env)
 	}
-	r.out.Buf = append(buf, s.Tail...)
-	return true
+	t.form = scope.Literal
+	return err == nil
 }
 
 // repeatUncounted is the short cut for a loop inside a record, over items that are in memory: it
@@ -84,4 +125,61 @@ func (r *renderer) repeatUncounted(el *tal.Element) (done bool, err error) {
 	}
 	r.env.Pop(slot)
 	return true, err
+}
+
+// applyFlat is the short cut for a held element that one Flat rule matches. If it declines, it has
+// written nothing.
+func (r *renderer) applyFlat(s *subject, rule *tal.Rule) (done bool, err error) {
+	if r.current = rule.Element; rule.Condition != nil {
+		if keep, err := r.test(rule.Element, rule.Condition, true); !keep {
+			return true, err
+		}
+	}
+	n, text := &s.tree.Nodes[s.node], s.tree.Text
+	tag := text[n.Start:n.Content]
+	var added, content []pieceText
+	if rule.Text != nil {
+		if content = r.texts[:len(rule.Text.Pieces)]; n.Content == n.End || !r.evaluatePieces(rule.Text, content) {
+			return false, nil
+		}
+	}
+	if rule.Added != nil {
+		if added = r.texts[len(content):][:len(rule.Added.Pieces)]; mayHave(tag, rule.Attributes) || !r.evaluatePieces(rule.Added, added) {
+			return false, nil
+		}
+	}
+
+	buf, ok := append(r.out.Buf, s.lead...), true
+	if rule.Added != nil {
+		tail := markup.TagTail(vector.String(tag))
+		buf, ok = appendPieces(append(buf, tag[:tail]...), rule.Added, added)
+		tag = tag[tail:]
+	}
+	if buf = append(buf, tag...); ok && rule.Text != nil {
+		buf, ok = appendPieces(buf, rule.Text, content)
+	}
+	switch {
+	case !ok:
+		return false, nil
+	case rule.Text != nil:
+		r.out.Buf = append(buf, text[n.Close:n.End]...)
+	case int(n.After) == s.node+1:
+		r.out.Buf = append(buf, text[n.Content:n.End]...)
+	default:
+		r.out.Buf = buf
+		if err = r.editChildren(s); err == nil {
+			r.out.Buf = append(r.out.Buf, text[n.Close:n.End]...)
+		}
+	}
+	return true, err
+}
+
+// mayHave reports whether a tag may have one of the attributes, which would be set in place.
+func mayHave(tag []byte, attributes []tal.Assignment) bool {
+	for i := range attributes {
+		if strings.Contains(vector.String(tag), attributes[i].Name) {
+			return true
+		}
+	}
+	return false
 }

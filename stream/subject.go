@@ -87,6 +87,11 @@ type edits struct {
 }
 
 func (r *renderer) applyAll() error {
+	if s := r.subject; len(s.rules) == 1 && s.rules[0].Flat && s.depth == 0 {
+		if done, err := r.applyFlat(s, s.rules[0]); done {
+			return err
+		}
+	}
 	return r.apply(0, edits{change: change{assigned: len(r.assigned)}})
 }
 

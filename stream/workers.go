@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/talstream/talstream/stream/internal/vector"
 )
@@ -87,7 +89,9 @@ func (c *crew) failure() error {
 func (r *renderer) work(t task) bool {
 	w, done := r.worker, make(chan struct{})
 	defer close(done)
-	w.taking.Lock()
+	if !spin(w.taking.TryLock) {
+		w.taking.Lock()
+	}
 	if w.over || w.failure() != nil {
 		w.taking.Unlock()
 		return false
@@ -120,10 +124,34 @@ func (r *renderer) work(t task) bool {
 // await waits for the worker's turn, and returns the failure of an earlier batch.
 func (w *worker) await() error {
 	if w.turn != nil {
+		spin(w.hasTurn)
 		<-w.turn
 		w.turn = nil
 	}
 	return w.failure()
+}
+
+func (w *worker) hasTurn() bool {
+	select {
+	case <-w.turn:
+		return true
+	default:
+		return false
+	}
+}
+
+// spin polls for about the time that a batch takes. Most waits are shorter than it takes to put a
+// thread to sleep and wake it again.
+func spin(done func() bool) bool {
+	if done() {
+		return true
+	}
+	for start := time.Now(); time.Since(start) < 500*time.Microsecond; runtime.Gosched() {
+		if done() {
+			return true
+		}
+	}
+	return false
 }
 
 // handOver gives the main renderer all that a batch came to, and returns its error.

@@ -34,7 +34,7 @@ type sequence struct {
 	repeats  duplicates
 }
 
-// block is where a stretch of about blockSize bytes starts, and how many items come before it.
+// block is where a stretch of a batch or two starts, and how many items come before it.
 type block struct {
 	start point
 	first int
@@ -46,8 +46,9 @@ type loaded struct {
 }
 
 const (
-	blockSize = 256 << 10
-	smallSize = 1 << 20
+	blockSize  = 96 << 10
+	blockItems = 4096
+	smallSize  = 1 << 20
 )
 
 func (q *sequence) newPass(from point) *pass {
@@ -213,7 +214,7 @@ func (q *sequence) survey(i int) error {
 			q.length.Store(int64(q.surveyed) + 1)
 			break
 		}
-		if n := len(q.blocks); n == 0 || b.from.offset-q.blocks[n-1].start.offset >= blockSize/2 {
+		if n := len(q.blocks); n == 0 || b.from.offset-q.blocks[n-1].start.offset >= blockSize || q.surveyed-q.blocks[n-1].first >= blockItems {
 			q.blocks = append(q.blocks, block{b.from, q.surveyed})
 		}
 		q.surveyed += b.Len()

@@ -68,6 +68,9 @@ func (t *xmlTree) Get(at int64, key scope.Key, _ *scope.Env) (scope.Value, error
 }
 
 func (t *xmlTree) attribute(node int, name string) (scope.Value, error) {
+	if value, ok := t.PlainAttribute(node, name); ok {
+		return scope.StringOf(value), nil
+	}
 	if name != "*" {
 		value, ok, err := t.DTD.Attribute(t.Tag(node), int(t.Nodes[node].NameLen), name)
 		if !ok || err != nil {
@@ -102,7 +105,7 @@ func entityFault(err error) error {
 }
 
 func (t *xmlTree) Text(at int64, env *scope.Env) (string, error) {
-	content, plain := t.Content(set(at).node())
+	content, plain, _ := t.Content(set(at).node())
 	if plain {
 		return content, nil
 	}

@@ -256,9 +256,9 @@ func (s *Scanner) closeElement() {
 	s.pop()
 }
 
-// markEncoded notes that the content of the innermost element is more than characters.
-func (s *Scanner) markEncoded() {
+// note records something in the content of the innermost element.
+func (s *Scanner) note(found holds) {
 	if n := len(s.open); n > 0 && s.open[n-1].node >= 0 {
-		s.tree.Nodes[s.open[n-1].node].Encoded = true
+		s.tree.Nodes[s.open[n-1].node].holds |= found
 	}
 }

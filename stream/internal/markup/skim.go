@@ -15,7 +15,7 @@ const (
 )
 
 var xmlClasses = vector.NewClasses([3]func(byte) bool{
-	textPlane:  func(c byte) bool { return c == '<' || c == '&' || c == ']' },
+	textPlane:  func(c byte) bool { return c == '<' || c == '&' || c == ']' || c == '>' },
 	namePlane:  func(c byte) bool { return !isPlainName(c) },
 	valuePlane: func(c byte) bool { return c == '<' || c == '&' || c == '"' || c == '\'' },
 })
@@ -113,11 +113,20 @@ func (s *Scanner) skim(depth int) event {
 
 // skimText returns the end of the reference or harmless bracket at p, or 0.
 func (s *Scanner) skimText(p int) int {
-	if s.Buf[p] == '&' {
-		if s.tree != nil {
-			s.markEncoded()
+	switch s.Buf[p] {
+	case '&':
+		end := s.skimReference(p)
+		if s.tree != nil && end > 0 {
+			found := otherMarkup
+			if ref := string(s.Buf[p:end]); ref == "&amp;" || ref == "&lt;" || ref == "&gt;" {
+				found = usualEscapes
+			}
+			s.note(found)
 		}
-		return s.skimReference(p)
+		return end
+	case '>':
+		s.note(bareAngle)
+		return p + 1
 	}
 	if p+2 < s.valid && (s.Buf[p+1] != ']' || s.Buf[p+2] != '>') {
 		return p + 1

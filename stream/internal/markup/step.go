@@ -54,7 +54,7 @@ func (s *Scanner) stepText(b []byte) (event, error) {
 		if end == 0 || err != nil {
 			return needMore, err
 		}
-		s.markEncoded()
+		s.note(otherMarkup)
 		if s.tag, s.Pos = p, end; s.stopAtEntities && e != nil && e.hasMarkup {
 			return sawEntity, nil
 		}
@@ -69,6 +69,7 @@ func (s *Scanner) stepText(b []byte) (event, error) {
 			}
 		}
 	}
+	s.note(bareAngle) // there may be one
 	for p++; p < len(b) && b[p] != '<' && b[p] != '&' && b[p] != ']'; p++ {
 	}
 	s.Pos = p
@@ -277,7 +278,7 @@ var (
 func (s *Scanner) enter(kind *section, content int) (event, error) {
 	start := s.Pos
 	s.inside, s.Pos = kind, content
-	s.markEncoded()
+	s.note(otherMarkup)
 	ev, err := s.stepSection(s.Buf[:s.valid])
 	if s.inside != nil {
 		s.insideAt = s.Position(start)

@@ -31,6 +31,15 @@ func TagName(tag string) string {
 	return tag[1:i]
 }
 
+// TagTail returns where the last attribute of an XML start tag ends, or else its name.
+func TagTail(tag string) int {
+	i := len(tag) - 1
+	for tag[i-1] <= ' ' || tag[i-1] == '/' {
+		i--
+	}
+	return i
+}
+
 // NextAttribute reads the attribute that follows tag[i], where i is the end of the name or of an
 // attribute in a well-formed XML start tag. It is the short cut for LexTag.
 func NextAttribute(tag string, i int, a *Attribute) bool {

@@ -25,8 +25,17 @@ type Node struct {
 	NameLen                    int32
 	Parent                     int32 // -1 at the top
 	After                      int32 // the first node that is not inside this one
-	Encoded                    bool  // its own content has references, CDATA, comments or instructions
+	holds                      holds
 }
+
+// holds says what a node's own content has besides characters that stand for themselves anywhere.
+type holds uint8
+
+const (
+	usualEscapes holds = 1 << iota // &amp;, &lt; or &gt;
+	bareAngle                      // a ">"
+	otherMarkup                    // other references, CDATA, comments or instructions
+)
 
 // Reset empties t and keeps its memory, unless an unusual record made that large.
 func (t *Tree) Reset() {
@@ -83,11 +92,45 @@ func (t *Tree) Markup(node int) string {
 	return vector.String(t.Text[n.Start:n.End])
 }
 
-// Content returns what is between a node's tags, and whether that is its text as it stands.
-func (t *Tree) Content(node int) (content string, plain bool) {
+// Content returns what is between a node's tags. It is plain if that is the node's text as it
+// stands, and escaped if it is just what Escape would make of that text.
+func (t *Tree) Content(node int) (content string, plain, escaped bool) {
 	n := &t.Nodes[node]
 	text := t.Text[n.Content:n.Close]
-	return vector.String(text), !n.Encoded && int(n.After) == node+1 && !(t.hasCR && bytes.IndexByte(text, '\r') >= 0)
+	if int(n.After) == node+1 && !(t.hasCR && bytes.IndexByte(text, '\r') >= 0) {
+		plain, escaped = n.holds&^bareAngle == 0, n.holds&^usualEscapes == 0
+	}
+	return vector.String(text), plain, escaped
+}
+
+// PlainAttribute is the short cut to an attribute that is written name="value" after one space,
+// like all before it, with a value that neither decoding nor escaping would change.
+func (t *Tree) PlainAttribute(node int, name string) (value string, ok bool) {
+	n := &t.Nodes[node]
+	if t.DTD != nil && len(t.DTD.attributes) > 0 {
+		return "", false
+	}
+	for rest := vector.String(t.Text[n.Start+1+n.NameLen : n.Content]); len(rest) > len(name)+len(` =""`) && rest[0] == ' '; {
+		i := 1
+		for !endsName[rest[i]] {
+			i++
+		}
+		if rest[i] != '=' || rest[i+1] != '"' {
+			break
+		}
+		start, end := i+2, i+2
+		for !vector.IsSpecial(rest[end]) {
+			end++
+		}
+		if i-1 == len(name) && rest[1:i] == name {
+			return rest[start:end], rest[end] == '"'
+		}
+		for rest[end] != '"' {
+			end++
+		}
+		rest = rest[end+1:]
+	}
+	return "", false
 }
 
 // Copy returns a tree of one node of t and all inside it. Its place is left to the caller.

@@ -13,10 +13,13 @@ type Choice struct {
 	Steps  []Step // the element itself is last
 }
 
+// Name returns what the last step asks for.
+func (c *Choice) Name() scope.Key { return c.Steps[len(c.Steps)-1].Name }
+
 // Step tests one element.
 type Step struct {
 	Name  scope.Key // no text is any name
-	tests []test
+	Tests []test
 }
 
 type test struct {
@@ -25,10 +28,8 @@ type test struct {
 }
 
 // Accepts reports whether a start tag passes the tests of attributes.
-func (s *Step) Accepts(tag string, dtd *markup.DTD) bool { return s.tests == nil || s.passes(tag, dtd) }
-
-func (s *Step) passes(tag string, dtd *markup.DTD) bool {
-	for _, t := range s.tests {
+func (s *Step) Accepts(tag string, dtd *markup.DTD) bool {
+	for _, t := range s.Tests {
 		if value, ok, _ := dtd.Attribute(tag, len(markup.TagName(tag)), t.name); !ok || !t.anyValue && value != t.value {
 			return false
 		}
@@ -90,7 +91,7 @@ func (p *parser) step(t *text) (s Step, ok bool) {
 			next.value, _, _ = strings.Cut(t.s[1:], t.s[:1])
 			*t = t.from(len(next.value) + 2)
 		}
-		if s.tests = append(s.tests, next); !p.expect(t, "]") {
+		if s.Tests = append(s.Tests, next); !p.expect(t, "]") {
 			return s, false
 		}
 	}

@@ -20,6 +20,11 @@ type Rule struct {
 
 	// ReadsContent is set if the element must be in memory before the rule can run.
 	ReadsContent bool
+
+	// Flat is set if the rule has no more than a condition, attributes and text content. Then Added
+	// writes the attributes as new ones, and Text the content; each is nil if there is none.
+	Flat        bool
+	Added, Text *Shortcut
 }
 
 // Action says where a rule's template goes.
@@ -42,7 +47,9 @@ type Setting struct{ Name, Value string }
 // NewRule compiles a rule that has no template. The file only names it in messages.
 func (c *Compiler) NewRule(file string, settings []Setting) (*Rule, error) {
 	r, _, err := c.rule(&Element{Block: &Block{File: file}}, settings)
-	r.analyze()
+	if err == nil {
+		c.finishRule(r)
+	}
 	return r, c.Place(err, file, "", fault.Position{})
 }
 
@@ -75,6 +82,12 @@ func (c *Compiler) rule(el *Element, settings []Setting) (r *Rule, hasAction boo
 	}
 	el.Statements, err = p.finish()
 	return r, hasAction, err
+}
+
+func (l *Language) finishRule(r *Rule) {
+	if r.analyze(); !l.Markup.Plain {
+		l.flattenRule(r)
+	}
 }
 
 // analyze sets ReadsContent.
@@ -152,6 +165,8 @@ func (b *builder) ruleAt(el *Element) (*Rule, error) {
 	if hasAction || len(body.Ops) > 0 || !markup.IsFiller(body.Tail.Text) {
 		el.Body = body
 	}
-	rule.analyze()
+	if b.errs == nil {
+		b.finishRule(rule)
+	}
 	return rule, err
 }

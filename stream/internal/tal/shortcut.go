@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/talstream/talstream/eval"
+	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/markup"
 )
 
@@ -13,6 +14,7 @@ import (
 type Shortcut struct {
 	Pieces []Piece
 	Tail   string
+	Size   int // of the literal runs before the pieces
 
 	Ops      int  // how many ops it stands for, if it is a Body's
 	Children bool // it is only the start tag of its element
@@ -23,18 +25,29 @@ type Piece struct {
 	Before    string
 	Value     *eval.Expr
 	Mode      markup.Mode
-	Attribute string // ` name="`, if the value is all of an attribute, which null removes
-	InString  bool   // the value is a part of a string:
+	Attribute string      // ` name="`, if the value is all of an attribute, which null removes
+	Path      []scope.Key // of the Value, if it has one
+	SameRoot  bool        // that starts as the one before does
+	InString  bool        // the value is a part of a string:
 }
 
 // MaxPieces is the most that a Shortcut has.
 const MaxPieces = 16
 
+// add puts a piece behind the Tail.
+func (s *Shortcut) add(p Piece) {
+	p.Before, p.Path, p.SameRoot = s.Tail+p.Before, p.Value.Path(), false
+	if n := len(s.Pieces); n > 0 && p.Path != nil && s.Pieces[n-1].Path != nil {
+		p.SameRoot = p.Path[0].Is(s.Pieces[n-1].Path[0])
+	}
+	s.Pieces, s.Tail, s.Size = append(s.Pieces, p), "", s.Size+len(p.Before)
+}
+
 // text adds an expression. The literal parts of a string: are escaped here, once.
 func (s *Shortcut) text(e *Expr, mode markup.Mode, attribute string) bool {
 	literals, values := e.Parts()
 	if literals == nil {
-		s.Pieces, s.Tail = append(s.Pieces, Piece{s.Tail, e.Expr, mode, attribute, false}), ""
+		s.add(Piece{Value: e.Expr, Mode: mode, Attribute: attribute})
 		return true
 	}
 	s.Tail += attribute
@@ -44,7 +57,7 @@ func (s *Shortcut) text(e *Expr, mode markup.Mode, attribute string) bool {
 			return false
 		}
 		if i < len(values) {
-			s.Pieces, s.Tail = append(s.Pieces, Piece{s.Tail, values[i], mode, "", true}), ""
+			s.add(Piece{Value: values[i], Mode: mode, InString: true})
 		}
 	}
 	if attribute != "" {
@@ -57,8 +70,7 @@ func (s *Shortcut) text(e *Expr, mode markup.Mode, attribute string) bool {
 func (s *Shortcut) join(literal string, next *Shortcut) {
 	s.Tail += literal
 	for _, p := range next.Pieces {
-		p.Before = s.Tail + p.Before
-		s.Pieces, s.Tail = append(s.Pieces, p), ""
+		s.add(p)
 	}
 	s.Tail += next.Tail
 }
@@ -108,13 +120,8 @@ func (l *Language) shortcut(el *Element) *Shortcut {
 }
 
 func (l *Language) flattenTag(s *Shortcut, el *Element) bool {
-	if len(el.Attributes) > MaxPieces {
+	if !l.distinct(el.Attributes) {
 		return false
-	}
-	for i, a := range el.Attributes {
-		if a.Boolean || slices.ContainsFunc(el.Attributes[:i], func(b Assignment) bool { return l.SameName(a.Name, b.Name) }) {
-			return false
-		}
 	}
 	s.Tail += el.Text[:el.NameEnd]
 	tail, done := []byte(s.Tail), make([]bool, len(el.Attributes))
@@ -158,4 +165,30 @@ func (body *Body) joinShortcuts() {
 		run.join(op.Text, s)
 		run.Ops++
 	}
+}
+
+// flattenRule sets Flat, Added and Text.
+func (l *Language) flattenRule(r *Rule) {
+	r.Flat = r.Body == nil && r.Rename == "" && r.Defines == nil && r.Repeats == nil && r.OnError == nil &&
+		r.OmitTag == nil && !r.NoTags && !r.Replace && !r.Ordered && l.distinct(r.Attributes)
+	if r.Flat && r.Content != nil {
+		r.Text = new(Shortcut)
+		r.Flat = r.Content.Mode == markup.InText && r.Text.text(r.Content.Value, markup.InText, "") && len(r.Text.Pieces) <= MaxPieces
+	}
+	if r.Flat && r.Attributes != nil {
+		r.Added = new(Shortcut)
+		for _, a := range r.Attributes {
+			r.Flat = r.Flat && r.Added.text(a.Value, markup.InAttribute, " "+a.Name+`="`) && len(r.Added.Pieces) <= MaxPieces
+		}
+	}
+}
+
+// distinct reports whether a few assignments have different names, and none is boolean.
+func (l *Language) distinct(all []Assignment) bool {
+	for i, a := range all {
+		if i == MaxPieces || a.Boolean || slices.ContainsFunc(all[:i], func(b Assignment) bool { return l.SameName(a.Name, b.Name) }) {
+			return false
+		}
+	}
+	return true
 }

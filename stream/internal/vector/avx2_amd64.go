@@ -29,7 +29,8 @@ func special(s string) int {
 	return specialPortable(s)
 }
 
-func appendPlain(dst []byte, s string) ([]byte, int) {
+// AppendPlain appends s up to its first Special byte, and returns how much that is.
+func AppendPlain(dst []byte, s string) ([]byte, int) {
 	if hasAVX2 && cap(dst)-len(dst) > len(s)+32 {
 		if n := copyPlainAVX2(&dst[:cap(dst)][len(dst)], s); n >= 0 {
 			return dst[:len(dst)+n], n

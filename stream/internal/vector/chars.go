@@ -60,13 +60,13 @@ func charsPortable(text []byte) int {
 // characters beyond ASCII.
 func Special(s string) int { return special(s) }
 
-// AppendPlain appends s up to its first Special byte, and returns how much that is.
-func AppendPlain(dst []byte, s string) ([]byte, int) { return appendPlain(dst, s) }
-
 func appendPlainPortable(dst []byte, s string) ([]byte, int) {
 	n := specialPortable(s)
 	return append(dst, s[:n]...), n
 }
+
+// IsSpecial reports whether Special stops at c.
+func IsSpecial(c byte) bool { return isSpecial[c] }
 
 var isSpecial = func() (table [256]bool) {
 	for c := range table {

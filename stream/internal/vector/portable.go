@@ -8,4 +8,5 @@ func charsBulk([]byte) int { return 0 }
 
 func special(s string) int { return specialPortable(s) }
 
-func appendPlain(dst []byte, s string) ([]byte, int) { return appendPlainPortable(dst, s) }
+// AppendPlain appends s up to its first Special byte, and returns how much that is.
+func AppendPlain(dst []byte, s string) ([]byte, int) { return appendPlainPortable(dst, s) }
