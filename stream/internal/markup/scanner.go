@@ -22,6 +22,7 @@ type Scanner struct {
 	failed error // reported once the text before it has been
 
 	stopAtEntities bool
+	seen           [24]uint64          // for skimTag
 	names          map[string]struct{} // of the attributes of one tag
 
 	tree      *Tree   // being built, or nil
@@ -239,13 +240,18 @@ func (s *Scanner) atEnd() error {
 func (s *Scanner) openElement(start, end, nameLen int) {
 	e := element{start, end, nameLen, -1}
 	if s.tree != nil {
-		parent := -1
-		if len(s.open) > 0 {
-			parent = s.open[len(s.open)-1].node
-		}
-		e.node = s.tree.add(start+s.shift, end+s.shift, nameLen, parent, vector.Low(vector.BytesOf(s.Buf).Word(start+1), nameLen))
+		word := vector.Low(vector.BytesOf(s.Buf).Word(start+1), nameLen)
+		e.node = s.tree.add(start+s.shift, end+s.shift, nameLen, s.parentNode(), word)
 	}
 	s.open = append(s.open, e)
+}
+
+// parentNode returns the node of the innermost open element, or -1.
+func (s *Scanner) parentNode() int {
+	if len(s.open) == 0 {
+		return -1
+	}
+	return s.open[len(s.open)-1].node
 }
 
 // closeElement pops the element whose end tag is Buf[tag:Pos].
@@ -258,7 +264,7 @@ func (s *Scanner) closeElement() {
 
 // note records something in the content of the innermost element.
 func (s *Scanner) note(found holds) {
-	if n := len(s.open); n > 0 && s.open[n-1].node >= 0 {
-		s.tree.Nodes[s.open[n-1].node].holds |= found
+	if node := s.parentNode(); node >= 0 {
+		s.tree.Nodes[node].holds |= found
 	}
 }

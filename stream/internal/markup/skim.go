@@ -33,34 +33,20 @@ var startsName = func() (table [256]bool) {
 // It may load bytes past valid, within the window's padding, but consumes a token only after
 // seeing that all of it lies before valid.
 func (s *Scanner) skim(depth int) event {
-	b, p := vector.BytesOf(s.Buf), s.Pos
+	b, texts, valid := vector.BytesOf(s.Buf), s.bitmaps.Planes[textPlane], s.valid
 	floor := max(len(s.savedAt), s.fence, 1) // the elements whose end tags are left to step
-	for {
-		if p = s.bitmaps.Planes[textPlane].Next(p); p >= s.valid {
-			s.Pos = s.valid
-			return needMore
-		}
-		if b.At(p) != '<' {
-			end := s.skimText(p)
-			if end == 0 {
-				break
-			}
-			p = end
-			continue
-		}
-
-		if b.At(p+1) == '/' {
+	ceiling := s.Limits.Depth - s.Outside
+	p := texts.Next(s.Pos)
+	for p < valid {
+		word := b.Word(p)
+		if uint16(word) == endTagOpener {
 			n := len(s.open) - 1
 			if n < floor {
 				break
 			}
 			e := &s.open[n]
-			end := p + e.nameLen + 3
-			if end > s.valid || b.At(end-1) != '>' || vector.Low(b.Word(p+2)^b.Word(e.start+1), e.nameLen) != 0 {
-				break
-			}
-			if e.nameLen > 8 && (b.Word(end-9) != b.Word(e.start+e.nameLen-7) ||
-				e.nameLen > 16 && string(s.Buf[p+2:end-1]) != string(s.Buf[e.start+1:][:e.nameLen])) {
+			end := p + e.nameLen + len("</>")
+			if end > valid || !closes(b, p, e.start, e.nameLen) || e.nameLen > 16 && !s.longNamesMatch(p, e) {
 				break
 			}
 			if e.node >= 0 {
@@ -70,45 +56,80 @@ func (s *Scanner) skim(depth int) event {
 				s.tag, s.Pos = p, end
 				return sawEnd
 			}
-			p = end
+			p = texts.Next(end)
+			continue
+		}
+		if byte(word) != '<' {
+			end := s.skimText(p)
+			if end == 0 {
+				break
+			}
+			p = texts.Next(end)
 			continue
 		}
 
-		if !startsName[b.At(p+1)] || len(s.open)+s.Outside >= s.Limits.Depth {
+		if !startsName[byte(word>>8)] || len(s.open) >= ceiling {
 			break
 		}
 		nameEnd := s.bitmaps.Planes[namePlane].Next(p + 1)
-		end, watched, empty := nameEnd+1, false, false
+		end, watched := nameEnd+1, false
 		if b.At(nameEnd) != '>' {
 			if nameEnd, end, watched = s.skimTag(p, nameEnd); end == 0 {
 				break
 			}
-			empty = b.At(end-2) == '/'
 		}
-		if end > s.valid || end-p > s.Limits.Record {
+		if end > valid || end-p > s.Limits.Record {
 			break
 		}
-		watched = watched || s.watch == Everything
-		if s.tree == nil {
-			s.open = append(s.open, element{p, end, nameEnd - p - 1, -1})
-		} else if len(s.open) == s.fence && len(s.tree.Nodes) >= maxForest {
-			s.Pos = p
-			return sawEnd
-		} else {
-			s.openElement(p, end, nameEnd-p-1)
-		}
-		if watched {
+		nameLen, empty := nameEnd-p-1, b.At(end-2) == '/'
+		if watched || s.watch == Everything {
+			s.openElement(p, end, nameLen)
 			s.tag, s.Pos, s.empty = p, end, empty
 			return sawStart
 		}
-		if empty {
-			s.tag, s.Pos = end, end
-			s.closeElement()
+		if s.tree != nil && len(s.tree.Nodes) >= maxForest && len(s.open) == s.fence {
+			s.Pos = p
+			return sawEnd
 		}
-		p = end
+
+		// Most elements hold only text, and need never be on the stack.
+		closer, after := end, end
+		if !empty {
+			closer = texts.Next(end)
+			after = closer + nameLen + len("</>")
+			if after > valid || uint16(b.Word(closer)) != endTagOpener || nameLen > 16 || !closes(b, closer, p, nameLen) {
+				s.openElement(p, end, nameLen)
+				p = closer
+				continue
+			}
+		}
+		if t := s.tree; t != nil {
+			t.close(t.add(p+s.shift, end+s.shift, nameLen, s.parentNode(), vector.Low(b.Word(p+1), nameLen)), closer+s.shift, after+s.shift)
+		}
+		p = texts.Next(after)
+	}
+	if p >= valid {
+		s.Pos = valid
+		return needMore
 	}
 	s.Pos = p
 	return passed
+}
+
+const endTagOpener = '<' | '/'<<8
+
+// closes reports whether the end tag at p has the name of the start tag at start, as far as
+// its first and last eight bytes show, and no blank space.
+func closes(b vector.Bytes, p, start, nameLen int) bool {
+	differ := b.Word(p+2) ^ b.Word(start+1)
+	if nameLen > 8 {
+		return differ|(b.Word(p+nameLen-6)^b.Word(start+nameLen-7)) == 0 && b.At(p+2+nameLen) == '>'
+	}
+	return differ<<((64-8*nameLen)&63) == 0 && b.At(p+2+nameLen) == '>'
+}
+
+func (s *Scanner) longNamesMatch(p int, e *element) bool {
+	return string(s.Buf[p+2:][:e.nameLen]) == string(s.Buf[e.start+1:][:e.nameLen])
 }
 
 // skimText returns the end of the reference or harmless bracket at p, or 0.
@@ -166,7 +187,7 @@ func (s *Scanner) skimTag(start, q int) (nameEnd, end int, watched bool) {
 	from, to := 0, 0 // of the attributes that are watched for their prefixes
 
 	// Each attribute's name is reduced to a word. Equal words are left for step to judge.
-	var seen [24]uint64
+	seen := &s.seen
 	var filter uint64
 	for count := 0; q < s.valid; count++ {
 		after := q

@@ -79,6 +79,16 @@ block:
 	CMPQ DX, CX
 	JAE  done
 
+	// If this block and the one before are ASCII, only controls can be wrong.
+	VPOR      (SI)(DX*1), Y0, Y1
+	VPMOVMSKB Y1, AX
+	TESTL     AX, AX
+	JNZ       beyondASCII
+	VMOVDQU   (SI)(DX*1), Y0
+	VPXOR     Y3, Y3, Y3
+	JMP       controls
+
+beyondASCII:
 	// Y0 is the block; Y1, Y2 and Y3 have the bytes that come one, two and three places earlier.
 	VPERM2I128 $0x21, (SI)(DX*1), Y0, Y3
 	VMOVDQU    (SI)(DX*1), Y0
@@ -113,6 +123,7 @@ block:
 	VPAND    Y2, Y1, Y1
 	VPOR     Y1, Y3, Y3
 
+controls:
 	// Controls other than tab, line feed and carriage return.
 	VPSUBUSB Y0, Y15, Y4
 	VPSHUFB  Y0, Y9, Y5
