@@ -99,28 +99,14 @@ func newExpr(root node) *Expr {
 	return e
 }
 
-// eval first tries the short cut for a plain path from a local, which is most of what a record reads.
-func (e *Expr) eval(env *scope.Env, why purpose) (v scope.Value, err error) {
-	if len(e.keys) > 0 {
-		v = env.Local(e.keys[0])
-		for i := 1; i < len(e.keys) && err == nil; i++ {
-			v, err = v.Get(e.keys[i], env)
-		}
-		if v.Kind() != scope.Missing && err == nil {
-			return v, nil
-		}
-	}
-	return e.root.eval(env, why)
-}
-
 // Eval computes the value.
-func (e *Expr) Eval(env *scope.Env) (scope.Value, error) { return e.eval(env, forValue) }
+func (e *Expr) Eval(env *scope.Env) (scope.Value, error) { return e.root.eval(env, forValue) }
 
 // Items is Eval for a loop: a step that matches nothing in XML gives the zero Value.
-func (e *Expr) Items(env *scope.Env) (scope.Value, error) { return e.eval(env, forLoop) }
+func (e *Expr) Items(env *scope.Env) (scope.Value, error) { return e.root.eval(env, forLoop) }
 
 // Test is Eval for a value of which only the Truth matters.
-func (e *Expr) Test(env *scope.Env) (scope.Value, error) { return e.eval(env, forTest) }
+func (e *Expr) Test(env *scope.Env) (scope.Value, error) { return e.root.eval(env, forTest) }
 
 // Path returns the keys of a plain path, or of its first choice, or else nil.
 func (e *Expr) Path() []scope.Key { return e.keys }

@@ -52,7 +52,14 @@ func (r *renderer) evaluatePieces(s *tal.Shortcut, texts []pieceText) bool {
 func appendPieces(buf []byte, s *tal.Shortcut, texts []pieceText) (_ []byte, ok bool) {
 	for i := range texts {
 		p, t := &s.Pieces[i], &texts[i]
-		if buf = append(buf, p.Before...); t.form == scope.Declined {
+		if n := len(buf); len(p.Before) <= 32 && cap(buf)-n >= 32 {
+			room := buf[n : n+32]
+			*(*[16]byte)(room), *(*[16]byte)(room[16:]) = p.Head[0], p.Head[1]
+			buf = buf[:n+len(p.Before)]
+		} else {
+			buf = append(buf, p.Before...)
+		}
+		if t.form == scope.Declined {
 			continue
 		}
 		if p.Attribute != "" {

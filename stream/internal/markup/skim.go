@@ -46,7 +46,8 @@ func (s *Scanner) skim(depth int) event {
 			}
 			e := &s.open[n]
 			end := p + e.nameLen + len("</>")
-			if end > valid || !closes(b, p, e.start, e.nameLen) || e.nameLen > 16 && !s.longNamesMatch(p, e) {
+			if end > valid || b.At(end-1) != '>' || !sameStart(b, p+2, e.start+1, e.nameLen) ||
+				e.nameLen > 8 && !s.sameRest(p+2, e.start+1, e.nameLen) {
 				break
 			}
 			if e.node >= 0 {
@@ -74,8 +75,10 @@ func (s *Scanner) skim(depth int) event {
 		nameEnd := s.bitmaps.Planes[namePlane].Next(p + 1)
 		end, watched := nameEnd+1, false
 		if b.At(nameEnd) != '>' {
-			if nameEnd, end, watched = s.skimTag(p, nameEnd); end == 0 {
-				break
+			if end = s.skimLoneAttribute(b, nameEnd); end == 0 {
+				if nameEnd, end, watched = s.skimTag(p, nameEnd); end == 0 {
+					break
+				}
 			}
 		}
 		if end > valid || end-p > s.Limits.Record {
@@ -97,7 +100,8 @@ func (s *Scanner) skim(depth int) event {
 		if !empty {
 			closer = texts.Next(end)
 			after = closer + nameLen + len("</>")
-			if after > valid || uint16(b.Word(closer)) != endTagOpener || nameLen > 16 || !closes(b, closer, p, nameLen) {
+			if after > valid || uint16(b.Word(closer)) != endTagOpener || b.At(after-1) != '>' ||
+				!sameStart(b, closer+2, p+1, nameLen) || nameLen > 8 && !s.sameRest(closer+2, p+1, nameLen) {
 				s.openElement(p, end, nameLen)
 				p = closer
 				continue
@@ -118,18 +122,17 @@ func (s *Scanner) skim(depth int) event {
 
 const endTagOpener = '<' | '/'<<8
 
-// closes reports whether the end tag at p has the name of the start tag at start, as far as
-// its first and last eight bytes show, and no blank space.
-func closes(b vector.Bytes, p, start, nameLen int) bool {
-	differ := b.Word(p+2) ^ b.Word(start+1)
-	if nameLen > 8 {
-		return differ|(b.Word(p+nameLen-6)^b.Word(start+nameLen-7)) == 0 && b.At(p+2+nameLen) == '>'
-	}
-	return differ<<((64-8*nameLen)&63) == 0 && b.At(p+2+nameLen) == '>'
+// sameStart reports whether the names at two places agree in their first n bytes, up to eight.
+func sameStart(b vector.Bytes, one, other, n int) bool {
+	return vector.Low(b.Word(one)^b.Word(other), n) == 0
 }
 
-func (s *Scanner) longNamesMatch(p int, e *element) bool {
-	return string(s.Buf[p+2:][:e.nameLen]) == string(s.Buf[e.start+1:][:e.nameLen])
+// sameRest compares what sameStart leaves of two long names.
+func (s *Scanner) sameRest(one, other, n int) bool {
+	if b := vector.BytesOf(s.Buf); n <= 16 {
+		return b.Word(one+n-8) == b.Word(other+n-8)
+	}
+	return string(s.Buf[one:][:n]) == string(s.Buf[other:][:n])
 }
 
 // skimText returns the end of the reference or harmless bracket at p, or 0.
@@ -173,6 +176,21 @@ func (s *Scanner) skimReference(p int) (end int) {
 		return 0
 	}
 	return end
+}
+
+// skimLoneAttribute returns the end of a tag that goes on from q with just ` name="value">`, or 0.
+func (s *Scanner) skimLoneAttribute(b vector.Bytes, q int) int {
+	word := b.Word(q)
+	if byte(word) != ' ' || !startsName[byte(word>>8)] || byte(word>>8) == 'x' { // not xmlns
+		return 0
+	}
+	if q = s.bitmaps.Planes[namePlane].Next(q + 1); uint16(b.Word(q)) != '='|'"'<<8 {
+		return 0
+	}
+	if q = s.bitmaps.Planes[valuePlane].Next(q + 2); uint16(b.Word(q)) != '"'|'>'<<8 {
+		return 0
+	}
+	return q + 2
 }
 
 // skimTag reads the rest of the start tag at start, from the first byte q that is no plain part

@@ -23,6 +23,7 @@ type Shortcut struct {
 // Piece is a literal run and a value.
 type Piece struct {
 	Before    string
+	Head      [2][16]byte // the start of Before, to be copied without a call
 	Value     *eval.Expr
 	Mode      markup.Mode
 	Attribute string      // ` name="`, if the value is all of an attribute, which null removes
@@ -37,6 +38,7 @@ const MaxPieces = 16
 // add puts a piece behind the Tail.
 func (s *Shortcut) add(p Piece) {
 	p.Before, p.Path, p.SameRoot = s.Tail+p.Before, p.Value.Path(), false
+	copy(p.Head[1][:], p.Before[copy(p.Head[0][:], p.Before):])
 	if n := len(s.Pieces); n > 0 && p.Path != nil && s.Pieces[n-1].Path != nil {
 		p.SameRoot = p.Path[0].Is(s.Pieces[n-1].Path[0])
 	}
