@@ -1,7 +1,6 @@
 package stream
 
 import (
-	"iter"
 	"slices"
 	"strings"
 
@@ -170,72 +169,6 @@ func (r *renderer) editNodes(t *source.Tree, node, after, from, to int) error {
 	}
 	r.text(t.Text[from:to])
 	return nil
-}
-
-// ancestry yields the start tags of a node and of the elements around it, innermost first.
-func (e *editor) ancestry(t *source.Tree, node int) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		for ; node >= 0; node = int(t.Nodes[node].Parent) {
-			if !yield(t.Tag(node)) {
-				return
-			}
-		}
-		for _, open := range slices.Backward(e.path) {
-			if !yield(open.tag) {
-				return
-			}
-		}
-	}
-}
-
-func (e *editor) fits(c *tal.Choice, t *source.Tree, node int) bool {
-	step, outside := len(c.Steps)-1, len(e.path)
-	for ; step >= 0 && node >= 0; step, node = step-1, int(t.Nodes[node].Parent) {
-		if s := &c.Steps[step]; s.Name.Text != "" && !t.Named(&t.Nodes[node], s.Name.Text, s.Name.Word) || s.Tests != nil && !s.Accepts(t.Tag(node), t.DTD) {
-			return false
-		}
-	}
-	for ; step >= 0 && outside > 0; step, outside = step-1, outside-1 {
-		s, tag := &c.Steps[step], e.path[outside-1].tag
-		if s.Name.Text != "" && s.Name.Text != markup.TagName(tag) || !s.Accepts(tag, t.DTD) {
-			return false
-		}
-	}
-	return step < 0 && (!c.Rooted || node < 0 && outside == 0)
-}
-
-// match returns a node as a subject, or nil if no rule matches it. The caller releases it.
-func (r *renderer) match(t *source.Tree, node int, candidates []int) *subject {
-	first := len(r.matches)
-	for _, i := range candidates {
-		rule := r.rules.all[i]
-		for c := range rule.Choices {
-			if r.fits(&rule.Choices[c], t, node) {
-				if r.matches = append(r.matches, rule); !r.rules.matched[i].Load() {
-					r.rules.matched[i].Store(true)
-				}
-				break
-			}
-		}
-	}
-	if len(r.matches) == first {
-		return nil
-	}
-	if len(r.subjects) == 0 {
-		r.subjects = append(r.subjects, new(subject))
-	}
-	s := r.subjects[len(r.subjects)-1]
-	r.subjects = r.subjects[:len(r.subjects)-1]
-	s.tree, s.node, s.rules, s.depth = t, node, r.matches[first:], 0
-	switch {
-	case r.record.active:
-		s.isRecord = false
-	case r.rules.record != nil:
-		s.isRecord = s.rules[len(s.rules)-1] == r.rules.record
-	default:
-		s.isRecord = len(r.path) > 0 || t.Nodes[node].Parent >= 0 || r.opts.Fragment
-	}
-	return s
 }
 
 func (r *renderer) release(s *subject) {

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/scope"
-	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/tal"
 )
 
@@ -51,29 +50,6 @@ func (r *renderer) checkRecords() error {
 		return optionsError("there is no loop to split on: for a plain feed, give --split-on a match path such as feed/item")
 	}
 	return nil
-}
-
-// describeRecord adds the record in hand to an error.
-func (r *renderer) describeRecord(e *Error) {
-	origin := r.record.origin()
-	if r.subject != nil {
-		origin = r.subject.origin()
-	}
-	if origin.File != "" || r.opts.Reject != nil {
-		e.Record, e.RecordFile, e.RecordLine, e.RecordColumn = r.record.number, origin.File, origin.Line, origin.Column
-	}
-}
-
-// inRecord adds a record's number to an error that is in one.
-func inRecord(err error, number int) error {
-	malformed, ok := err.(*fault.Error)
-	if !ok || malformed.Record.Line == 0 {
-		return err
-	}
-	report := exported(err).(*Error)
-	report.Record, report.RecordFile = int64(number), malformed.File
-	report.RecordLine, report.RecordColumn = malformed.Record.Line, malformed.Record.Column
-	return report
 }
 
 // renderRecord renders r.record, unless that is bad already. If records may be rejected, it

@@ -4,7 +4,6 @@ import (
 	"io"
 
 	"github.com/talstream/talstream/scope"
-	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/output"
 	"github.com/talstream/talstream/stream/internal/tal"
@@ -305,93 +304,4 @@ func (r *renderer) writeEnd(el *tal.Element, l *live, opened bool) error {
 		r.writeEndTag(el.Name())
 	}
 	return nil
-}
-
-// guarded runs an element that has on-error.
-func (r *renderer) guarded(el *tal.Element, l *live) error {
-	f, err := r.try(func() error {
-		if err := r.define(el); err != nil {
-			return err
-		}
-		return r.conditional(el, l)
-	})
-	if f == nil {
-		return err
-	}
-	void := r.HTML && markup.IsVoid(el.Name())
-	if r.out.Buf = append(r.out.Buf, el.Lead...); !el.Own {
-		r.out.Buf = el.AppendPlain(r.out.Buf, !void)
-	}
-	if err := r.writeCaught(el, f); err != nil || el.Own || void {
-		return err
-	}
-	return r.writeEnd(el, l, true)
-}
-
-// try calls render. If an expression fails, it takes back the output and returns the failure.
-func (r *renderer) try(render func() error) (*failure, error) {
-	mark := r.out.Hold()
-	err := render()
-	if err == nil {
-		return nil, r.out.Release()
-	}
-	lost := r.out.Rollback(mark)
-	if f, ok := err.(*failure); ok {
-		if err = lost; err == nil {
-			return f, nil
-		}
-	}
-	return nil, err
-}
-
-// writeCaught writes the value of an element's on-error.
-func (r *renderer) writeCaught(el *tal.Element, f *failure) error {
-	var info scope.Members
-	info.Set("type", scope.StringOf(f.kind))
-	info.Set("value", scope.StringOf(f.report.Message))
-	info.Set("lineno", scope.IntOf(int64(f.report.Line)))
-	info.Set("offset", scope.IntOf(int64(f.report.Column)))
-	r.unrepeatable++
-	outer := r.caught
-	r.current, r.caught = el, info.Object()
-	defer func() { r.caught = outer }()
-	var in insertion
-	if err := r.prepare(&in, el, el.OnError); err != nil {
-		return err
-	}
-	return r.insert(&in, nil)
-}
-
-// failed gives an expression's fault its place and its record. Other errors pass through.
-func (r *renderer) failed(el *tal.Element, e *tal.Expr, err error) error {
-	f, ok := scope.At(err, e.Offset).(*scope.Fault)
-	if !ok {
-		return err
-	}
-	file, at := r.locate(el, e.Statement)
-	report := statementError(f, file, at, e.Statement)
-	r.describeRecord(report)
-	return &failure{report, f.Type}
-}
-
-// locate returns the place of one of an element's statements.
-func (r *renderer) locate(el *tal.Element, s *tal.Statement) (file string, at fault.Position) {
-	switch l := r.replaying; {
-	case el.Block == nil:
-		for _, l := range r.lives {
-			if el == &l.Element {
-				l.settle()
-			}
-		}
-		return r.opts.Name, r.Locate(el.Text, el.At, s)
-	case l != nil && el.Block == l.Body.Block:
-		// The Body came from a cache, and was compiled where its text first stood.
-		at, first, now := r.Locate(el.Text, el.At, s), el.Block.At, l.contentAt()
-		if at.Line == first.Line {
-			at.Column += now.Column - first.Column
-		}
-		at.Line += now.Line - first.Line
-		return el.Block.File, at
-	}
-	return el.Block.File, r.Locate(el.Text, el.At, s)
 }

@@ -4,16 +4,13 @@ import (
 	"cmp"
 	"context"
 	"io"
-	"runtime"
 	"strings"
 	"sync/atomic"
 
-	"github.com/talstream/talstream/eval"
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/encode"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
-	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/output"
 	"github.com/talstream/talstream/stream/internal/tal"
 )
@@ -37,50 +34,6 @@ type run struct {
 	repairs *input.Repairs // nil unless they are wanted
 	read    atomic.Int64
 	result  Result
-}
-
-const (
-	defaultMaxRecord = 64 << 20
-	largestMaxRecord = 1 << 30
-	defaultMaxDepth  = 10_000
-	largestMaxDepth  = 200_000 // each level takes some of a goroutine's stack
-)
-
-var dialects = map[Dialect]tal.Dialect{Native: tal.Native, Zope: tal.Zope}
-
-// withDefaults checks the options, and returns a copy in which none is left open.
-func (o *Options) withDefaults() (*Options, error) {
-	opts := *cmp.Or(o, new(Options))
-	opts.Name = cmp.Or(opts.Name, "<input>")
-	opts.Dialect = cmp.Or(opts.Dialect, Native)
-	opts.Jobs = cmp.Or(opts.Jobs, runtime.GOMAXPROCS(0))
-	opts.MaxRecord, opts.MaxDepth = cmp.Or(opts.MaxRecord, defaultMaxRecord), cmp.Or(opts.MaxDepth, defaultMaxDepth)
-	_, known := dialects[opts.Dialect]
-	switch split := opts.Split; {
-	case !known:
-		return nil, optionsError("unknown dialect %q: use native or zope", opts.Dialect)
-	case opts.Syntax != "" && opts.Syntax != XML && opts.Syntax != HTML:
-		return nil, optionsError("unknown syntax %q: use xml or html", opts.Syntax)
-	case opts.Jobs < 0:
-		return nil, optionsError("the number of jobs cannot be negative")
-	case opts.MaxRecord < 0 || opts.MaxRecord > largestMaxRecord:
-		return nil, optionsError("the record limit must be between 1 byte and 1 GiB")
-	case opts.MaxDepth < 0 || opts.MaxDepth > largestMaxDepth:
-		return nil, optionsError("the depth limit must be between 1 and %d", largestMaxDepth)
-	case split != nil && (split.Create == nil || split.Records < 0 || split.Bytes < 0):
-		return nil, optionsError("a Split needs Create, and limits that are not negative")
-	}
-	return &opts, checkCharset(opts.Encoding)
-}
-
-func checkCharset(name string) error {
-	if name == "" {
-		return nil
-	}
-	if err := input.CheckCharset(name); err != nil {
-		return optionsError("%v", err)
-	}
-	return nil
 }
 
 // execute sets up a run around job, and puts its error in the form that callers see.
@@ -114,18 +67,6 @@ func execute(ctx context.Context, o *Options, job func(*run) error) (Result, err
 	return x.result, exported(err)
 }
 
-func (o *Options) limits() fault.Limits { return fault.Limits{Record: o.MaxRecord, Depth: o.MaxDepth} }
-
-func (o *Options) language(html bool) (*tal.Language, error) {
-	dialect := dialects[o.Dialect]
-	funcs, err := o.Funcs.adapt()
-	return &tal.Language{
-		Dialect: dialect, HTML: html,
-		Eval:   eval.Options{PythonPrinting: dialect.PythonPrinting, Funcs: funcs},
-		Markup: markup.Config{Limits: o.limits(), EncodingFlag: "--encoding", Fragment: o.Fragment, Plain: o.plain},
-	}, err
-}
-
 // editing reports whether the document is plain data, and no template.
 func (x *run) editing() bool { return len(x.opts.Rules) > 0 || strings.Contains(x.opts.Record, "/") }
 
@@ -148,7 +89,11 @@ func (x *run) render(w io.Writer, lib *library, doc *document, data []Data) (err
 			return err
 		}
 	}
-	if err := x.bind(data, r.demands(data), r.idle); err != nil {
+	demands := r.demands(data)
+	if demands != nil { // all statements are known, so a long run need not end in this
+		err = r.checkRecords()
+	}
+	if err = cmp.Or(err, x.bind(data, demands, r.idle)); err != nil {
 		return err
 	}
 	defer x.closeData()

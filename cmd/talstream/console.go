@@ -72,3 +72,16 @@ func (c *console) lastWords(message string, patience time.Duration) {
 	case <-time.After(patience):
 	}
 }
+
+// lineWatcher notes whether what was written ends in the middle of a line.
+type lineWatcher struct {
+	io.Writer
+	midLine bool
+}
+
+func (w *lineWatcher) Write(p []byte) (int, error) {
+	if len(p) > 0 {
+		w.midLine = p[len(p)-1] != '\n'
+	}
+	return w.Writer.Write(p)
+}

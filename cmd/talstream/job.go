@@ -132,7 +132,11 @@ func (j *job) render(ctx context.Context, document io.Reader, data []stream.Data
 	if err != nil {
 		return stream.Result{}, err
 	}
-	result, err := stream.Transform(ctx, w, document, &j.options, data...)
+	screen := &lineWatcher{Writer: w}
+	result, err := stream.Transform(ctx, screen, document, &j.options, data...)
+	if screen.midLine && j.output == "" && isTerminal(j.std.out) {
+		j.console.print("\n") // so that a message or the prompt starts its own line
+	}
 	if err == nil {
 		err = w.Close()
 	}

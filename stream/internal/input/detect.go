@@ -43,7 +43,7 @@ func (t *Text) decode(head *lookahead) error {
 	case t.cfg.Repairs != nil:
 		t.altered = true
 		t.last = newFilter(t.last, repairBytes(t.cfg.Repairs))
-		if t.Kind == XML || t.Kind == HTML {
+		if t.Kind != CSV && t.Kind != TSV { // a cell is mended when it is written
 			t.last = newFilter(t.last, newMender(t.Kind, t.cfg.Repairs).convert)
 		}
 	case (t.Kind == CSV || t.Kind == TSV) && d.charset.Unit == 1:

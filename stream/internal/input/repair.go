@@ -43,11 +43,11 @@ const (
 	inDeclaration // the DOCTYPE up to its subset, or a declaration in that
 	inLiteral     // quoted, in a declaration
 	inSubset
-	inHTML
+	inOther // HTML or JSON, where only characters are mended
 )
 
 // stops holds, for each region, the bytes that a mender must look at.
-var stops = func() (table [inHTML + 1][256]bool) {
+var stops = func() (table [inOther + 1][256]bool) {
 	for r, special := range [len(table)]string{
 		inContent: "&<", inCDATA: "]", inComment: "-", inPI: "?",
 		inDeclaration: `"'[>`, inLiteral: `"'`, inSubset: "<]%",
@@ -82,8 +82,8 @@ type mender struct {
 }
 
 func newMender(kind Kind, counts *Repairs) *mender {
-	if kind == HTML {
-		return &mender{counts: counts, region: inHTML}
+	if kind != XML {
+		return &mender{counts: counts, region: inOther}
 	}
 	return &mender{counts: counts}
 }

@@ -49,7 +49,7 @@ func TestRepairXML(t *testing.T) {
 
 func TestRepairOtherKinds(t *testing.T) {
 	const data = "<é\xe9&\x01\v>"
-	for kind, want := range map[Kind]string{HTML: "<éé& >", JSON: "<éé&\x01\v>", CSV: "<éé&\x01\v>"} {
+	for kind, want := range map[Kind]string{HTML: "<éé& >", JSON: "<éé& >", CSV: "<éé&\x01\v>"} {
 		expect(t, Config{Kind: kind, Repairs: new(Repairs)}, data, outcome{kind: kind, text: want})
 	}
 }

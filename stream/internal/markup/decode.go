@@ -33,8 +33,8 @@ func (d *DTD) resolve(name []byte) (e *entityDef, text string, err error) {
 		}
 	case e.external:
 		err = EntityError("entity &" + e.name + "; is external, and external entities are never read")
-	case e.size > 1<<30:
-		err = EntityError(expansionMessage)
+	case e.size > int64(d.config.Limits.Record):
+		err = EntityError("entity &" + e.name + "; is larger than --max-record allows")
 	}
 	return e, text, err
 }

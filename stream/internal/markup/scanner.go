@@ -268,3 +268,12 @@ func (s *Scanner) note(found holds) {
 		s.tree.Nodes[node].holds |= found
 	}
 }
+
+// CheckFragment returns the first fault that keeps text from being the content of an element in
+// a document with the given DTD. It restarts s.
+func (s *Scanner) CheckFragment(text string, cfg Config) error {
+	cfg.Fragment = true
+	s.Load("", text, fault.Start, cfg)
+	s.sawRoot = true
+	return s.Skip(0)
+}

@@ -1,0 +1,93 @@
+package eval
+
+import (
+	"strings"
+
+	"github.com/talstream/talstream/scope"
+)
+
+const maxNesting = 200
+
+type compiler struct {
+	opts     *Options
+	reads    []Read
+	calls    bool
+	nesting  int
+	embedded bool // in a string of Python's
+}
+
+var types = []string{"path", "string", "str", "not", "exists", "nocall", "structure", "local", "global", "var",
+	"python", "tokens", "load", "reversed", "referent"}
+
+const blanks = " \t\r\n"
+
+// trim drops the blank space around s, which starts at offset.
+func trim(s string, offset int) (string, int) {
+	rest := strings.TrimLeft(s, blanks)
+	return strings.TrimRight(rest, blanks), offset + len(s) - len(rest)
+}
+
+// typeOf returns the type that source begins with, if any, and the length of that beginning.
+func typeOf(source string) (name string, n int) {
+	start := len(source) - len(strings.TrimLeft(source, blanks))
+	end := start
+	for end < len(source) && source[end]|0x20 >= 'a' && source[end]|0x20 <= 'z' {
+		end++
+	}
+	if end == start || end == len(source) || source[end] != ':' {
+		return "", 0
+	}
+	return source[start:end], end + 1
+}
+
+func syntaxError(offset int, format string, args ...any) *scope.Fault {
+	f := scope.Faultf("SyntaxError", format, args...)
+	f.Offset = offset
+	return f
+}
+
+func (c *compiler) expression(source string, offset int, role Role) (node, error) {
+	if c.nesting++; c.nesting > maxNesting {
+		return nil, syntaxError(offset, "the expression is nested more than %d deep", maxNesting)
+	}
+	defer func() { c.nesting-- }()
+	name, n := typeOf(source)
+	start := offset + n - len(name) - 1
+	source, offset = source[n:], offset+n
+	switch name {
+	case "", "path", "var", "local", "global":
+		return c.path(name, source, offset, role)
+	case "nocall":
+		return c.expression(source, offset, role)
+	case "string", "str":
+		return c.interpolation(source, offset)
+	case "python":
+		return c.python(source, offset, role)
+	case "not":
+		inner, err := c.expression(source, offset, Tested)
+		return negation{inner, c.opts}, err
+	case "exists":
+		inner, err := c.expression(source, offset, Tested)
+		return existence{inner, c.opts}, err
+	case "structure":
+		inner, err := c.expression(source, offset, role)
+		return structure{inner}, err
+	case "tokens":
+		inner, err := c.expression(source, offset, Used)
+		return tokens{inner, offset}, err
+	case "load":
+		source, offset = trim(source, offset)
+		file, err := c.interpolation(source, offset)
+		c.reads = append(c.reads, Read{scope.Use{Root: "container", Steps: []string{source}, Keyed: strings.Contains(source, "$")}, role})
+		return load{file, offset}, err
+	case "reversed":
+		return nil, syntaxError(start, "reversed: may only begin the expression of a repeat")
+	case "referent":
+		return nil, syntaxError(start, "referent: must be the whole expression of content, replace or an attribute")
+	}
+	f := syntaxError(start, "unknown type of expression %q", name)
+	if f.Hint = scope.Suggest(name, types); f.Hint == "" {
+		f.Hint = "text needs string: before it, and a key with a colon needs here/"
+	}
+	return nil, f
+}

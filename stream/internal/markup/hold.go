@@ -1,0 +1,143 @@
+package markup
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/window"
+)
+
+// begin starts to add to t what the window has from Buf[from] on.
+func (s *Scanner) begin(t *Tree, from int) (watch *Watch) {
+	if len(t.Text) == 0 {
+		t.At, t.DTD = s.Position(from), s.DTD
+	}
+	watch = s.watch
+	s.tree, s.shift, s.watch = t, len(t.Text)-from, nil
+	return watch
+}
+
+// Hold adds to t the element whose Start token was just read, and consumes it. If the element is
+// larger than limit, Hold reports false and leaves the scanner somewhere inside it.
+func (s *Scanner) Hold(t *Tree, limit int) (ok bool, err error) {
+	depth, first, empty, before := len(s.open), len(t.Nodes), s.empty, s.progress
+	e := s.open[depth-1]
+	watch, tagSize := s.begin(t, e.start), e.end-e.start
+	s.indexOpen(t)
+	from := func() int { return len(t.Text) - s.shift }
+	for ev := passed; err == nil; {
+		if ev, err = s.advance(depth); err != nil || s.Pos-from() > limit {
+			break
+		}
+		if ok = ev == sawEnd; ok {
+			break
+		}
+		if len(t.Nodes)-first > maxForest {
+			s.stopIndexing(first) // the index may be many times the text: first see if that fits
+		}
+		err = s.more(from())
+	}
+	if ok && s.tree == nil {
+		text := s.Buf[from():s.Pos]
+		t.Nodes = slices.Grow(t.Nodes, bytes.Count(text, []byte("<"))-bytes.Count(text, []byte("</"))+1)
+		e.start, e.end = from(), from()+tagSize
+		s.tree, s.open, s.Pos, s.empty, s.progress = t, append(s.open, e), e.end, empty, before
+		s.indexOpen(t)
+		_, err = s.advance(depth)
+	}
+	if ok {
+		t.appendText(s.Buf[from():s.Pos])
+	} else {
+		s.stopIndexing(first)
+	}
+	s.tree, s.watch, s.run = nil, watch, s.Pos
+	return ok, err
+}
+
+// indexOpen adds the innermost open element to t, at its top.
+func (s *Scanner) indexOpen(t *Tree) {
+	e := &s.open[len(s.open)-1]
+	e.node = t.add(e.start+s.shift, e.end+s.shift, e.nameLen, -1, wordOf(s.openName(len(s.open))))
+}
+
+// stopIndexing takes back the nodes from first on.
+func (s *Scanner) stopIndexing(first int) {
+	if s.tree != nil {
+		s.tree.Nodes, s.tree = s.tree.Nodes[:first], nil
+	}
+	for i := range s.open {
+		s.open[i].node = -1
+	}
+}
+
+// maxForest keeps the index of a batch of tiny elements from being many times the size of its text.
+const maxForest = window.Size / 24
+
+// Forest adds to t the children of the innermost open element that are complete in the window,
+// with what comes before each, and consumes them. If t is empty and there is none yet, it reads
+// on while that needs no waiting and the child is of modest size. It stops before anything else,
+// and before any fault, which Next then meets.
+func (s *Scanner) Forest(t *Tree) {
+	if s.inside != nil || s.empty || s.failed != nil || s.Plain || len(s.open) == 0 && !(s.Fragment && s.sawRoot) || s.atStraddler() {
+		return
+	}
+	depth, first := len(s.open), len(t.Nodes)
+	before, tolerant := s.progress, s.Tolerant
+	pos := s.Offset + int64(s.Pos)
+	watch := s.begin(t, s.run)
+	s.Tolerant, s.fence = false, depth
+	for {
+		ev, err := s.advance(depth)
+		if err != nil || ev != needMore || first > 0 || len(t.Nodes) > 0 && t.Nodes[0].After > 0 ||
+			s.Ended || s.blocked() || s.valid-s.run >= window.Size || s.WouldWait() || s.more(s.run) != nil {
+			break
+		}
+	}
+	s.tree, s.watch, s.Tolerant, s.fence = nil, watch, tolerant, 0
+
+	s.straddles = s.straddles[:0]
+	for i := len(s.open) - 1; i > depth; i-- {
+		s.straddles = append(s.straddles, s.Offset+int64(s.open[i].start))
+	}
+	if len(s.open) > depth {
+		t.Nodes = t.Nodes[:s.open[depth].node]
+	}
+	s.open, s.inside = s.open[:depth], nil
+	if len(t.Nodes) == first {
+		s.Pos, s.progress = int(pos-s.Offset), before
+		return
+	}
+	last := &t.Nodes[len(t.Nodes)-1]
+	for last.Parent >= 0 {
+		last = &t.Nodes[last.Parent]
+	}
+	s.Pos, s.straddles = int(last.End)-s.shift, s.straddles[:0]
+	t.appendText(s.Buf[s.run:s.Pos])
+	s.run = s.Pos
+}
+
+// atStraddler reports whether the next tag starts an element that an earlier Forest could not
+// finish. Without this, each level of a deep nest would scan the same window again.
+func (s *Scanner) atStraddler() bool {
+	if len(s.straddles) == 0 {
+		return false
+	}
+	next := s.Offset + int64(s.Pos+bytes.IndexByte(s.Buf[s.Pos:s.valid], '<'))
+	for len(s.straddles) > 0 && s.straddles[len(s.straddles)-1] < next {
+		s.straddles = s.straddles[:len(s.straddles)-1]
+	}
+	return len(s.straddles) > 0 && s.straddles[len(s.straddles)-1] == next
+}
+
+// ParseTree indexes one well-formed element. It restarts s.
+func (s *Scanner) ParseTree(t *Tree, element string, at fault.Position, cfg Config) error {
+	s.Load("", element, at, cfg)
+	s.Watch(Everything)
+	t.Reset()
+	_, err := s.Next(0)
+	if err == nil {
+		_, err = s.Hold(t, len(element))
+	}
+	return err
+}

@@ -1,0 +1,164 @@
+package tal
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/markup"
+)
+
+// Compiler compiles elements and blocks, and remembers the recent ones. It belongs to one goroutine.
+type Compiler struct {
+	*Language
+	DTD *markup.DTD // of the document, for references in statements
+
+	contexts   map[contextKey]*Context
+	statements map[cacheKey]*Statements
+	bodies     map[cacheKey]*Body
+	cached     int // about how many bytes the maps hold
+	key        []byte
+
+	// Sought is the name of a loop variable, or "" for any. SawLoop is set once such a loop is compiled.
+	Sought  string
+	SawLoop bool
+}
+
+type contextKey struct {
+	outer *Context
+	binding
+}
+
+type cacheKey struct {
+	context *Context
+	html    markup.HTMLContext
+	text    string
+}
+
+const cacheSize = 2 << 20
+
+// makeRoom accounts for one more entry in a cache. When they are full, they all start again.
+func (c *Compiler) makeRoom(size int) {
+	if c.cached += size; c.contexts == nil || c.cached > cacheSize {
+		c.contexts, c.statements, c.bodies = map[contextKey]*Context{}, map[cacheKey]*Statements{}, map[cacheKey]*Body{}
+		c.cached = size
+	}
+}
+
+func (c *Compiler) value(tag string, a *markup.Attribute) (string, error) {
+	if c.HTML {
+		return markup.HTMLValue(a.ValueIn(tag)), nil
+	}
+	return c.DTD.Value(markup.TagName(tag), a.NameIn(tag), a.ValueIn(tag))
+}
+
+// declare applies the declarations of a tag, and removes the engine's own from Kept.
+func (c *Compiler) declare(t *Tag, context *Context) *Context {
+	t.Kept = slices.DeleteFunc(t.Kept, func(a markup.Attribute) bool {
+		prefix, ok := markup.Declares(c.fold(a.NameIn(t.Text)))
+		if !ok {
+			return false
+		}
+		uri, _ := c.value(t.Text, &a) // what cannot be read is not one of ours
+		b := binding{prefix, namespaces[uri]}
+		if context.lookup(prefix) != b.space {
+			inner := c.contexts[contextKey{context, b}]
+			if inner == nil {
+				inner, b.prefix = context.with(b), strings.Clone(prefix)
+				c.makeRoom(64 * (4 + len(inner.bindings)))
+				c.contexts[contextKey{context, b}] = inner
+			}
+			context = inner
+		}
+		return b.space != foreign
+	})
+	return context
+}
+
+// spaceOf returns the namespace of an attribute of an element in own, if it is the engine's.
+func (c *Compiler) spaceOf(name string, context *Context, own namespace) namespace {
+	if prefix := markup.Prefix(name); prefix != "" {
+		return context.lookup(c.fold(prefix))
+	}
+	if name == "xmlns" {
+		return foreign
+	}
+	return own
+}
+
+// Strip makes t the tag with this text, without its statements. It returns the context inside
+// the element, and whether the element is the engine's own.
+func (c *Compiler) Strip(t *Tag, text string, empty bool, outer *Context) (inner *Context, own bool) {
+	t.Set(text, empty, c.HTML)
+	inner, c.key = outer, c.key[:0]
+	count := len(t.Kept)
+	if c.HTML || slices.ContainsFunc(t.Kept, func(a markup.Attribute) bool { return text[a.Name] == 'x' }) {
+		inner = c.declare(t, outer)
+	}
+	space := inner.lookup(c.fold(markup.Prefix(t.Name())))
+	kept := t.Kept[:0]
+	for i := range t.Kept {
+		if a := &t.Kept[i]; c.spaceOf(a.NameIn(text), inner, space) == foreign {
+			kept = append(kept, *a)
+		} else {
+			c.key = append(c.key, text[a.Space:a.End]...)
+		}
+	}
+	if t.Kept = kept; len(kept) < count || inner != outer || space != foreign {
+		c.key = append(c.key, byte(space))
+	}
+	return inner, space != foreign
+}
+
+// Element makes el the element with this start tag, which it borrows. It reports false if the tag
+// is plain. After an error, el still says what the prefixes mean inside it.
+func (c *Compiler) Element(el *Element, tag string, empty bool, outer *Context) (ok bool, err error) {
+	if el.Context, _ = c.Strip(&el.Tag, tag, empty, outer); len(c.key) == 0 {
+		return false, nil
+	}
+	if el.Statements = c.statements[cacheKey{context: el.Context, text: string(c.key)}]; el.Statements == nil || c.Markup.Plain {
+		if el.Statements, err = c.compile(strings.Clone(tag), el.Context); err != nil {
+			return true, err
+		}
+		c.makeRoom(1024 + 32*len(c.key))
+		c.statements[cacheKey{context: el.Context, text: string(c.key)}] = el.Statements
+	}
+	if c.HTML && el.Content != nil && !el.Replace && markup.IsVoid(el.Name()) {
+		f := scope.Faultf("SyntaxError", "<%s> is a void element, and cannot have content", strings.Clone(el.Name()))
+		return true, &Error{f.WithHint("use replace, or attributes"), el.Content.statement()}
+	}
+	return true, nil
+}
+
+func (i *Insert) statement() *Statement {
+	if i.Value != nil {
+		return i.Value.Statement
+	}
+	return i.Referent.Statement
+}
+
+func (c *Compiler) newParser() *parser { return &parser{Language: c.Language, seen: map[string]bool{}} }
+
+// compile compiles the statements in a start tag.
+func (c *Compiler) compile(tag string, context *Context) (*Statements, error) {
+	p := c.newParser()
+	own := context.lookup(c.fold(markup.Prefix(markup.TagName(tag))))
+	p.Own, p.NoTags = own != foreign, own != foreign
+	for _, a := range markup.LexTag(nil, tag, c.HTML) {
+		if space := c.spaceOf(a.NameIn(tag), context, own); space == talSpace || space == metalSpace {
+			c.attribute(p, space, tag, &a)
+		}
+	}
+	c.SawLoop = c.SawLoop || slices.ContainsFunc(p.Repeats, func(r Repeat) bool { return c.Sought == "" || r.Name.Text == c.Sought })
+	return p.finish()
+}
+
+func (c *Compiler) attribute(p *parser, space namespace, tag string, a *markup.Attribute) {
+	value, err := c.value(tag, a)
+	if err == nil {
+		p.statement(space, a.NameIn(tag), value)
+		return
+	}
+	p.current = &Statement{a.NameIn(tag), tag[a.Name:a.End]}
+	p.fail(0, "%v", err)
+}
