@@ -44,6 +44,8 @@ func TestOnePassOverAPipeUsesNoDisk(t *testing.T) {
 	want := "<l>T" + lines("#T,")
 	for _, s := range []scenario{
 		{name: "NDJSON", doc: each, data: []string{"d.ndjson\n" + lines(`{"a": #, "b": "`+padding+"\"}\n")}, want: "<l>" + lines("<i>#</i>") + "</l>"},
+		{name: "a global beside the loop", data: []string{"d.json\n[" + rows + "]"}, want: fmt.Sprintf("<l>%d</l>", many+1),
+			doc: `<l tal:define="global n python:0"><tal:x repeat="x here"><tal:y define="global n python:n+1"/></tal:x><i tal:replace="n"/></l>`},
 		{name: "CSV", doc: each, data: []string{"d.csv\na,b\n" + lines("#,"+padding+"\n")}, want: "<l>" + lines("<i>#</i>") + "</l>"},
 		{name: "JSON among arrays that are not read", doc: loop, want: want + "0T,Z</l>",
 			data: []string{"d.json\n" + `{"u": [` + rows + `], "c": {"t": "T", "v": [` + rows + `], "p": [` + rows + `], "z": "Z"}, "w": [` + rows + `]}`}},

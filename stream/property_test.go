@@ -151,3 +151,75 @@ func TestRulesGiveTheSameStreamedAndHeld(t *testing.T) {
 		agree(t, s)
 	})
 }
+
+// A tree is drawn as XML or JSON with few names, and a template reads random paths in it. Small
+// windows make most of it regions, and make a pipe forget early.
+
+func drawXML(t *rapid.T, depth int, serial *int) (content string) {
+	for range rapid.IntRange(0, 2*depth).Draw(t, "") {
+		name := pick(t, "a", "b", "c")
+		*serial++
+		content += fmt.Sprintf(`<%s k="%d">%[2]d%s</%[1]s>`, name, *serial, drawXML(t, depth-1, serial))
+	}
+	return content
+}
+
+func drawJSON(t *rapid.T, depth int, serial *int) string {
+	var members []string
+	isList := rapid.Bool().Draw(t, "")
+	if *serial++; depth == 0 {
+		return fmt.Sprintf(`"%d"`, *serial)
+	}
+	for range rapid.IntRange(0, 4).Draw(t, "") {
+		member := drawJSON(t, depth-1, serial)
+		if !isList {
+			member = pick(t, `"a":`, `"b":`, `"c":`) + member
+		}
+		members = append(members, member)
+	}
+	if isList {
+		return "[" + strings.Join(members, ",") + "]"
+	}
+	return "{" + strings.Join(members, ",") + "}"
+}
+
+func drawReads(t *rapid.T, depth int, roots, steps []string) (markup string) {
+	for range rapid.IntRange(1, 3).Draw(t, "") {
+		path, name := pick(t, roots...), fmt.Sprint("v", depth)
+		for range rapid.IntRange(0, 2).Draw(t, "") {
+			path += "/" + pick(t, steps...)
+		}
+		inner := ""
+		if depth > 0 {
+			inner = drawReads(t, depth-1, append([]string{name, name}, roots...), steps)
+		}
+		markup += pick(t,
+			`<i tal:repeat="`+name+` `+path+` | python:[]">`+inner+`</i>`,
+			`<i tal:repeat="`+name+` `+pick(t, "", "", "reversed:")+path+` | python:[]"><n tal:replace="`+pick(t, name, name, "repeat/"+name+"/length")+`"/></i>`,
+			`<d tal:define="`+name+` `+path+` | nothing">`+inner+`</d>`,
+			`<t tal:content="`+path+` | string:-"/>`,
+			`<c tal:condition="`+path+` | nothing"/>`)
+	}
+	return markup
+}
+
+func TestForgettingAPipeLosesNothingThatIsRead(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var s scenario
+		if serial := 0; rapid.Bool().Draw(t, "XML") {
+			s.data = []string{"d.xml\n<r>" + drawXML(t, 4, &serial) + "</r>"}
+			s.doc = drawReads(t, 2, []string{"r", "r", "r", "here"}, []string{"a", "a", "b", "b", "c", "*", "0", "1", "@k"})
+		} else {
+			s.data = []string{"d.json\n" + drawJSON(t, 5, &serial)}
+			s.doc = drawReads(t, 2, []string{"here"}, []string{"a", "a", "b", "c", "0", "0", "1", "value"})
+		}
+		if s.doc = "<l>" + s.doc + "</l>"; rapid.IntRange(0, 4).Draw(t, "") == 4 {
+			s.data = append(s.data, s.data[0])
+		}
+		want := s.run(way{})
+		w := way{piped: true, compiled: true, window: rapid.IntRange(1, 40).Draw(t, "window"), jobs: rapid.IntRange(1, 2).Draw(t, "jobs")}
+		if got := s.run(w); got != want {
+			t.Fatalf("%s\n%s\n%+v:\n got %s\nwant %s", s.doc, s.data, w, got, want)
+		}
+	})
+}

@@ -28,6 +28,9 @@ func (s *Source) openJSON() (scope.Value, error) {
 		return scope.Value{}, err
 	}
 	if h.container {
+		if w := p.walker.(*jsonWalker); w.Buf[w.Pos] == '[' {
+			s.Demand = s.Demand.AsList()
+		}
 		return p.adopt(h, s.Demand).value(), nil
 	}
 	b := p.newBatch()

@@ -51,12 +51,28 @@ func (p *pass) forgetting(from point) (stop func()) {
 	return func() { p.store.skipping = nil }
 }
 
+// indexFirst puts item 0 of a list in the index, and goes back to the start.
+func (p *pass) indexFirst(b *batch) error {
+	var first scope.Value
+	switch h, ok, err := p.walker.next(); {
+	case err != nil:
+		return err
+	case h.container:
+		first = p.adopt(h, p.demand.First()).value()
+	case ok:
+		if _, err := p.hold(b, h); err != nil {
+			return err
+		}
+		first = b.members.value(0).Own()
+	}
+	p.remember("0", first)
+	p.walker.seek(p.region, p.start)
+	return nil
+}
+
 // adopt returns the member at h as a region, which later passes will know.
 func (p *pass) adopt(h head, d *demand.Node) *region {
 	if p.children[h.offset] == nil {
-		if p.shape > objectShape {
-			d = d.Element()
-		}
 		if p.children == nil {
 			p.children = map[int64]*region{}
 		}
@@ -74,7 +90,7 @@ func (p *pass) readRecord(b *batch, h head, wanted bool) (held bool, err error) 
 	if d = d.Item(); p.shape == objectShape {
 		d = nil // the loop's item is an entry, of which this is only the value
 	}
-	limit := min(regionSize, p.Limits.Record)
+	limit := min(4*p.windowSize(), p.Limits.Record)
 	if p.Whole {
 		limit = p.Limits.Record
 	}
@@ -90,7 +106,7 @@ func (p *pass) readRecord(b *batch, h head, wanted bool) (held bool, err error) 
 // if no other pass will come this way.
 func (p *pass) enterWay() *region {
 	if p.consuming {
-		return p.walker.enter(p.items.demand.Element())
+		return p.walker.enter(p.items.demand)
 	}
 	return p.walker.enter(nil)
 }

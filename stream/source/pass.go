@@ -51,9 +51,6 @@ type members interface {
 	settle()
 }
 
-// regionSize is the size past which a record is streamed, if the template loops over parts of it.
-const regionSize = 512 << 10
-
 // pass walks a region: for the items of a sequence, to find one member, or just to the end.
 // Its caller holds the reading lock.
 type pass struct {
@@ -145,7 +142,9 @@ func (p *pass) read(b *batch) error {
 		p.walker.seek(p.region, end)
 		from = end
 	}
-	b.from = from
+	if b.from = from; p.shape == listShape && p.demand.First() != nil && p.index == nil {
+		return p.indexFirst(b)
+	}
 	if p.walker.gather(b.members); b.members.count() == 0 {
 		h, ok, err := p.walker.next()
 		if err != nil {
@@ -156,11 +155,13 @@ func (p *pass) read(b *batch) error {
 			p.stop()
 			return nil
 		}
+		p.nonEmpty.Store(true)
 		if held, err := p.readOne(b, h); !held || err != nil {
 			return err
 		}
 		p.walker.gather(b.members)
 	}
+	p.nonEmpty.Store(true)
 	p.sort(b)
 	return nil
 }

@@ -3,6 +3,7 @@ package source
 import (
 	"sort"
 	"strings"
+	"sync/atomic"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
@@ -47,6 +48,7 @@ type region struct {
 	// All before frontier has been checked, and its members indexed. Once done, it is the end.
 	frontier point
 	done     bool
+	nonEmpty atomic.Bool
 	gaps     []gap
 	children map[int64]*region // by the offset of their first byte
 
@@ -231,7 +233,7 @@ func (r *region) forget(from, to point) {
 		return // an earlier part of the region, read in a later pass: it is kept already
 	case n > 0 && r.gaps[n-1].to.offset == from.offset:
 		r.gaps[n-1].to = to
-	case n > 0 && r.gaps[n-1].to.offset-r.gaps[n-1].from < chunkSize:
+	case n > 0 && r.gaps[n-1].to.offset-r.gaps[n-1].from < r.store.chunk:
 		r.gaps[n-1] = gap{from.offset, to} // too short for the store to have lost any of it
 	default:
 		r.gaps = append(r.gaps, gap{from.offset, to})

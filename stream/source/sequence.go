@@ -18,11 +18,9 @@ type sequence struct {
 	// transit is set if its items are only on the way to records. Then none is held unless it is at hand.
 	transit bool
 
-	opened   int
-	first    *region
-	nonEmpty atomic.Bool
-	length   atomic.Int64                  // the count and 1, once it is known
-	small    atomic.Pointer[[]scope.Batch] // all of it, once it is known to be small and much read
+	opened int
+	length atomic.Int64                  // the count and 1, once it is known
+	small  atomic.Pointer[[]scope.Batch] // all of it, once it is known to be small and much read
 
 	// A survey cuts the sequence into blocks, so that it can be read from anywhere.
 	surveyor *pass
@@ -48,7 +46,6 @@ func (q *sequence) fill(p *pass, b *batch) (bool, error) {
 			q.repeats.remove(b)
 		}
 		if b.Len() > 0 {
-			q.nonEmpty.Store(true)
 			return true, nil
 		}
 	}
@@ -72,9 +69,6 @@ func (c *cursor) Fill(spent scope.Batch) (scope.Batch, error) {
 	b.entries = r.shape == objectShape
 	if more, err := c.of.fill(c.pass, b); !more {
 		r.looped = r.looped || err == nil && !c.of.transit
-		if err == nil && !c.of.nonEmpty.Load() {
-			c.of.length.Store(1)
-		}
 		return nil, err
 	}
 	return b, nil
@@ -146,18 +140,24 @@ func (q *sequence) keepIfSmall() (all ready, _ error) {
 
 // Any implements scope.Stream.
 func (q *sequence) Any(int64) (bool, error) {
-	if known := q.length.Load(); q.nonEmpty.Load() || known > 0 {
-		return q.nonEmpty.Load(), nil
+	r := q.in
+	if r.nonEmpty.Load() {
+		return true, nil
 	}
-	q.in.reading.Lock()
-	defer q.in.reading.Unlock()
-	w := q.newPass(q.start)
-	defer w.stop()
-	_, ok, err := w.walker.next()
-	if q.nonEmpty.Store(ok); !ok && err == nil {
-		q.length.Store(1)
+	r.reading.Lock()
+	defer r.reading.Unlock()
+	if !r.done && !r.nonEmpty.Load() { // so no member has been passed, or forgotten
+		p := r.newPass(r.start)
+		defer p.stop()
+		_, ok, err := p.walker.next()
+		if r.nonEmpty.Store(ok); err != nil {
+			return false, err
+		}
+		if !ok {
+			r.reach(p.walker.here(), true)
+		}
 	}
-	return ok, err
+	return r.nonEmpty.Load(), nil
 }
 
 func (q *sequence) Len(int64) (int, error) {
@@ -176,32 +176,9 @@ func (q *sequence) Get(_ int64, key scope.Key, _ *scope.Env) (scope.Value, error
 		return scope.Value{}, nil
 	}
 	if key.Index == 0 && q.in.shape == listShape && q.demand.First() != nil {
-		return q.firstItem()
+		return q.in.member("0") // it needs no survey, and so no second pass
 	}
 	return q.item(key.Index)
-}
-
-// firstItem returns item 0 of a list of which no other is read. It needs no survey, and no second pass.
-func (q *sequence) firstItem() (scope.Value, error) {
-	q.in.reading.Lock()
-	if first := q.first; first != nil {
-		q.in.reading.Unlock()
-		return first.value(), nil
-	}
-	p := q.newPass(q.start)
-	h, ok, err := p.walker.next()
-	if ok && h.container {
-		q.first = p.adopt(h, q.demand.First())
-	}
-	p.stop()
-	q.in.reading.Unlock()
-	switch {
-	case !ok:
-		return scope.Value{}, err
-	case h.container:
-		return q.firstItem()
-	}
-	return q.item(0)
 }
 
 func (q *sequence) Next(_, cursor int64, _ *scope.Env) (scope.Value, int64, error) {

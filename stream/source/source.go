@@ -9,6 +9,7 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"sync"
@@ -17,6 +18,7 @@ import (
 	"github.com/talstream/talstream/stream/internal/demand"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
+	"github.com/talstream/talstream/stream/internal/window"
 )
 
 // Config describes one input.
@@ -75,6 +77,8 @@ type format interface {
 // New returns a Source that has read nothing yet.
 func New(ctx context.Context, cfg Config) *Source { return &Source{Config: cfg, ctx: ctx} }
 
+func (s *Source) windowSize() int { return cmp.Or(s.Window, window.Size) }
+
 func (s *Source) name() string { return s.Input.Name }
 
 // Root returns the whole input as a value.
@@ -93,7 +97,10 @@ func (s *Source) open() (scope.Value, error) {
 	if err != nil {
 		return scope.Value{}, fault.Read(s.name(), fault.Position{}, err)
 	}
-	s.store = newStore(text, s.TempDir, s.Idle)
+	if text.Kind != input.XML && text.Kind != input.JSON {
+		s.Demand = s.Demand.AsList()
+	}
+	s.store = s.newStore(text, s.Idle)
 	// A table's charset is known only at its end, so reading one by offset costs a pass.
 	if isTable := text.Kind == input.CSV || text.Kind == input.TSV; !isTable || !s.Demand.OneLoop() {
 		s.store.preferFile()

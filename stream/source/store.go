@@ -11,10 +11,7 @@ import (
 	"github.com/talstream/talstream/stream/internal/window"
 )
 
-const (
-	chunkSize    = 64 << 10
-	recentChunks = 16
-)
+const recentChunks = 16
 
 var errForgotten = errors.New("this part of the input has been read already, and was not kept")
 
@@ -31,6 +28,7 @@ type store struct {
 	pipe        io.Reader
 	beneath     *store // that pipe reads from, if it is not text
 	ended       error
+	chunk       int64 // the size of one
 	recent      [][]byte
 	firstRecent int64 // the number of the chunk recent[0]
 	spool       spool.Spool
@@ -49,8 +47,8 @@ type run struct {
 	offset int64
 }
 
-func newStore(text *input.Text, tempDir string, idle func()) *store {
-	return &store{text: text, idle: idle, pipe: text, spool: spool.Spool{Dir: tempDir}}
+func (s *Source) newStore(text *input.Text, idle func()) *store {
+	return &store{text: text, idle: idle, pipe: text, chunk: int64(s.windowSize()+1) / 2, spool: spool.Spool{Dir: s.TempDir}}
 }
 
 // preferFile makes s read by offset, if the input allows that.
@@ -94,9 +92,9 @@ func (r *storeReader) Read(p []byte) (n int, err error) {
 		n, err = r.readFile(p, r.offset)
 	case r.offset == r.size:
 		n, err = r.pull(p)
-	case r.offset >= r.firstRecent*chunkSize:
+	case r.offset >= r.firstRecent*r.chunk:
 		for at := r.offset; at < r.size && n < len(p); at = r.offset + int64(n) {
-			n += copy(p[n:], r.recent[at/chunkSize-r.firstRecent][at%chunkSize:])
+			n += copy(p[n:], r.recent[at/r.chunk-r.firstRecent][at%r.chunk:])
 		}
 	default:
 		n, err = r.readSpool(p, r.offset)
@@ -132,14 +130,14 @@ func (s *store) pull(p []byte) (n int, _ error) {
 	}
 	n, s.ended = s.pipe.Read(p[:min(len(p), window.Size)])
 	for rest := p[:n]; len(rest) > 0; {
-		if s.size%chunkSize == 0 {
+		if s.size%s.chunk == 0 {
 			if err := s.addChunk(); err != nil {
 				s.ended = err
 				return 0, err
 			}
 		}
 		last := &s.recent[len(s.recent)-1]
-		room := min(len(rest), chunkSize-len(*last))
+		room := min(len(rest), int(s.chunk)-len(*last))
 		*last, rest = append(*last, rest[:room]...), rest[room:]
 		s.size += int64(room)
 	}
@@ -151,7 +149,7 @@ func (s *store) addChunk() error {
 		s.recent = append(s.recent, nil)
 		return nil
 	}
-	oldest, place := s.recent[0], span{s.firstRecent * chunkSize, (s.firstRecent + 1) * chunkSize}
+	oldest, place := s.recent[0], span{s.firstRecent * s.chunk, (s.firstRecent + 1) * s.chunk}
 	if !s.isForgotten(place) {
 		if _, err := s.spool.Write(oldest); err != nil {
 			return err
@@ -159,7 +157,7 @@ func (s *store) addChunk() error {
 		if n := len(s.runs); n > 0 && s.runs[n-1].to == place.from {
 			s.runs[n-1].to = place.to
 		} else {
-			s.runs = append(s.runs, run{place, s.spool.Size() - chunkSize})
+			s.runs = append(s.runs, run{place, s.spool.Size() - s.chunk})
 		}
 	}
 	s.recent = append(slices.Delete(s.recent, 0, 1), oldest[:0])

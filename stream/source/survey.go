@@ -20,7 +20,6 @@ type loaded struct {
 }
 
 const (
-	blockSize  = 96 << 10
 	blockItems = 4096
 	smallSize  = 1 << 20
 )
@@ -54,7 +53,7 @@ func (q *sequence) survey(i int) error {
 			q.length.Store(int64(q.surveyed) + 1)
 			break
 		}
-		if n := len(q.blocks); n == 0 || b.from.offset-q.blocks[n-1].start.offset >= blockSize || q.surveyed-q.blocks[n-1].first >= blockItems {
+		if n := len(q.blocks); n == 0 || b.from.offset-q.blocks[n-1].start.offset >= int64(q.in.windowSize())*3/4 || q.surveyed-q.blocks[n-1].first >= blockItems {
 			q.blocks = append(q.blocks, block{b.from, q.surveyed})
 		}
 		q.surveyed += b.Len()

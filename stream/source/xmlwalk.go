@@ -29,10 +29,10 @@ func (s *Source) openXML() (scope.Value, error) {
 		raw := s.store
 		scanner.Restart(s.from(start), f.config())
 		raw.skipping = func() span { return span{0, scanner.Offset} }
-		s.store = newStore(raw.text, s.TempDir, nil)
+		s.store = s.newStore(raw.text, nil)
 		s.store.pipe, s.store.beneath = scanner.Expand(), raw
 	}
-	s.format, s.top = f, s.newRegion(documentShape, start, s.Demand)
+	s.format, s.top = f, s.newRegion(documentShape, start, s.Demand.Element())
 	return s.top.value(), nil
 }
 
@@ -162,7 +162,7 @@ func (w *xmlWalker) skip() error {
 }
 
 func (w *xmlWalker) enter(d *demand.Node) *region {
-	r := w.in.newRegion(elementShape, w.here(), d)
+	r := w.in.newRegion(elementShape, w.here(), d.Element())
 	r.depth, r.tagOffset = w.in.depth+1, w.head.offset
 	r.tag = &xmlTree{File: r.name(), Namespaces: w.namespaces, settled: true}
 	r.tag.SetTag(w.scanner.Open(w.depth+1), w.head.at, w.scanner.DTD)

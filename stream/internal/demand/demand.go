@@ -20,6 +20,8 @@ type Node struct {
 	counted    bool // that includes the later members of a set
 	keyed      bool // it is asked for keys that are computed
 	loopsBelow bool
+
+	asList *Node
 }
 
 // Key returns the demand on a member, adding it if it is new.
@@ -53,8 +55,36 @@ func (n *Node) MarkPrinted() { n.whole = true }
 // MarkKeyed notes that n is asked for keys that are computed.
 func (n *Node) MarkKeyed() { n.MarkWhole(); n.keyed = true }
 
-// Seal draws the consequences of all that was noted. It comes before any of the queries below.
+// Seal draws the consequences of all that was noted on a root. It comes before any of the queries below.
 func (n *Node) Seal() {
+	n.asList = n.clone()
+	maps.DeleteFunc(n.asList.keys, func(name string, _ *Node) bool { return scope.KeyOf(name).Index < 0 })
+	n.asList.seal()
+	n.seal()
+}
+
+// AsList returns the demand on a root that has turned out to be a list. Any name that is not a
+// local might have been one of its keys, and none is.
+func (n *Node) AsList() *Node {
+	if n == nil {
+		return nil
+	}
+	return cmp.Or(n.asList, n)
+}
+
+func (n *Node) clone() *Node {
+	if n == nil {
+		return nil
+	}
+	c := *n
+	c.item, c.keys = n.item.clone(), map[string]*Node{}
+	for name, member := range n.keys {
+		c.keys[name] = member.clone()
+	}
+	return &c
+}
+
+func (n *Node) seal() {
 	for name := range n.keys {
 		// Two routes lead to the same bytes, so neither may forget them.
 		n.whole = n.whole || n.loops > 0 || scope.KeyOf(name).Index > 0 || (name == "*" || name == "0") && len(n.keys) > 1
@@ -63,7 +93,7 @@ func (n *Node) Seal() {
 		if whole {
 			child.MarkWhole()
 		}
-		child.Seal()
+		child.seal()
 		n.loopsBelow = n.loopsBelow || child.loops > 0 || child.loopsBelow
 	}
 	for _, child := range n.keys {
@@ -98,12 +128,16 @@ func (n *Node) First() *Node {
 	return n.keys["0"]
 }
 
-// Element returns the demand on one element of a set, when n is that on the set.
+// Element returns the demand on one element of a set, when n is that on the set, or on the
+// element itself, which acts as a set of one.
 func (n *Node) Element() *Node {
 	if n.Looped() {
 		return nil // it is an item too, so all of it stays
 	}
-	return cmp.Or(n.First(), n)
+	if first := n.First(); first != nil {
+		return first.Element()
+	}
+	return n
 }
 
 // FirstOnly reports whether, of a set of elements, no more than the first is read.

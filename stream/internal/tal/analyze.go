@@ -47,8 +47,9 @@ type target struct {
 }
 
 type variable struct {
-	name    string
-	targets []target
+	name     string
+	targets  []target
+	optional bool // it may be default, and so bind nothing
 }
 
 type loop struct {
@@ -111,7 +112,8 @@ func (a *Analysis) element(el *Element) {
 	for _, d := range el.Defines {
 		a.use(d.Referent)
 		if d.Reach == Local && !a.vague {
-			a.locals = append(a.locals, variable{d.Name.Text, a.result(d.Value)})
+			optional := slices.ContainsFunc(d.Value.Reads(), func(r eval.Read) bool { return r.Root == "default" })
+			a.locals = append(a.locals, variable{d.Name.Text, a.result(d.Value), optional})
 		} else {
 			a.use(d.Value)
 		}
@@ -218,7 +220,7 @@ func (a *Analysis) follow(use scope.Use) (targets []target) {
 	for _, v := range slices.Backward(a.locals) {
 		// A definition may turn out to bind nothing, so the variables that it hides count too.
 		if v.name == use.Root {
-			targets, hidden = append(targets, v.targets...), true
+			targets, hidden = append(targets, v.targets...), hidden || !v.optional
 		}
 	}
 	switch here := a.roots[""]; {
@@ -229,7 +231,7 @@ func (a *Analysis) follow(use scope.Use) (targets []target) {
 	case here == nil:
 	case use.Root == "here" || use.Root == "context":
 		targets = append(targets, target{Node: here})
-	case !hidden && !slices.Contains(BuiltIn, use.Root):
+	case !hidden && (!slices.Contains(BuiltIn, use.Root) || use.Root == "error"):
 		targets = append(targets, target{Node: here.Key(use.Root)})
 	}
 	for i := range targets {
