@@ -125,7 +125,7 @@ func (p *pass) giveOut(b *batch, h head, child *region, wanted bool) {
 
 // hold reads a member that must be in memory whole.
 func (p *pass) hold(b *batch, h head) (held bool, err error) {
-	if p.takes(h.name) && p.needless(h.name) {
+	if (p.takes(h.name) || p.finished) && p.needless(h.name) {
 		defer p.forgetting(b.from)()
 	}
 	if held, err = p.tryHold(b, h, p.Limits.Record); !held && err == nil {

@@ -124,7 +124,7 @@ func (p *pass) leave() error {
 	}
 	p.inside = nil
 	p.walker.seek(p.region, child.frontier)
-	p.passed(p.insideFrom, p.consuming)
+	p.passed(p.insideFrom, p.consuming || p.finished)
 	return nil
 }
 
@@ -215,8 +215,8 @@ func (p *pass) demandOn(name string) (d *demand.Node, named bool) {
 
 // needless reports whether nothing will read a member once it has been passed.
 func (p *pass) needless(name string) bool {
-	if p.demand.Whole() || p.store.file != nil {
-		return false
+	if p.store.file != nil || p.finished || p.demand.Whole() {
+		return p.store.file == nil && p.finished
 	}
 	d, named := p.demandOn(name)
 	if p.takes(name) {

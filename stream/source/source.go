@@ -128,7 +128,7 @@ func (s *Source) Finish() error {
 	if s.finished {
 		return nil
 	}
-	s.finished, s.store.keepNothing = true, true
+	s.finished = true
 	if err := s.top.finish(); err != nil {
 		return err
 	}

@@ -36,7 +36,6 @@ type store struct {
 
 	forgotten   []span
 	skipping    func() span // the part of an unwanted member that has been passed so far
-	keepNothing bool
 }
 
 type span struct{ from, to int64 }
@@ -170,7 +169,7 @@ func (s *store) isForgotten(chunk span) bool {
 		s.forget(s.skipping())
 	}
 	s.forgotten = slices.DeleteFunc(s.forgotten, func(f span) bool { return f.to <= chunk.from })
-	return s.keepNothing || slices.ContainsFunc(s.forgotten, func(f span) bool { return f.from <= chunk.from && f.to >= chunk.to })
+	return slices.ContainsFunc(s.forgotten, func(f span) bool { return f.from <= chunk.from && f.to >= chunk.to })
 }
 
 // forget promises that a stretch of a pipe will not be read again.
