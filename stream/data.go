@@ -48,7 +48,7 @@ func FromValue[T any](name string, value T) Data {
 }
 
 // FromSeq makes Data of a sequence of records, each as for [FromValue]. The sequence is run once
-// for each use of the Data, on a goroutine of its own, a little ahead of the template.
+// in each run that it is given to, on a goroutine of its own, a little ahead of the template.
 func FromSeq[T any](name string, records iter.Seq[T]) Data {
 	return FromSeq2(name, func(yield func(T, error) bool) {
 		records(func(record T) bool { return yield(record, nil) })
