@@ -15,7 +15,7 @@ const (
 	defaultMaxRecord = 64 << 20
 	largestMaxRecord = 1 << 30
 	defaultMaxDepth  = 10_000
-	largestMaxDepth  = 200_000 // each level takes some of a goroutine's stack
+	largestMaxDepth  = 100_000 // each level takes some of a goroutine's stack
 )
 
 var dialects = map[Dialect]tal.Dialect{Native: tal.Native, Zope: tal.Zope}

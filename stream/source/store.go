@@ -34,8 +34,8 @@ type store struct {
 	spool       spool.Spool
 	runs        []run
 
-	forgotten   []span
-	skipping    func() span // the part of an unwanted member that has been passed so far
+	forgotten []span
+	skipping  func() span // the part of an unwanted member that has been passed so far
 }
 
 type span struct{ from, to int64 }

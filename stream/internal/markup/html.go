@@ -2,6 +2,7 @@ package markup
 
 import (
 	"bytes"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -23,7 +24,8 @@ type HTMLContext struct {
 // before the blank space that precedes its cause.
 type HTMLScanner struct {
 	nested
-	kinds []htmlElement // one for each open element
+	kinds  []htmlElement  // one for each open element
+	counts map[string]int // of those, by name
 
 	closer     string // that ends the comment or CDATA being read
 	closerAt   fault.Position
@@ -37,12 +39,14 @@ type htmlElement struct {
 	name    string // in lower case
 	traits  traits
 	watched bool
+	// endable is the depth of the innermost element, from this one out, that a start tag could end, or 0.
+	endable int
 	context HTMLContext // of its content
 }
 
 // NewHTMLScanner returns an HTMLScanner at the start of its input.
 func NewHTMLScanner(in window.Input, cfg Config) *HTMLScanner {
-	s := &HTMLScanner{closeTo: -1}
+	s := &HTMLScanner{closeTo: -1, counts: map[string]int{}}
 	s.Config = cfg
 	s.Reset(in)
 	return s
@@ -51,7 +55,7 @@ func NewHTMLScanner(in window.Input, cfg Config) *HTMLScanner {
 // Fork implements Tokenizer.
 func (s *HTMLScanner) Fork(split Lookahead) Tokenizer {
 	return &HTMLScanner{
-		nested: nested{s.fork(split), s.clone()}, kinds: slices.Clone(s.kinds),
+		nested: nested{s.fork(split), s.clone()}, kinds: slices.Clone(s.kinds), counts: maps.Clone(s.counts),
 		closer: s.closer, closerAt: s.closerAt, empty: s.empty, closeTo: s.closeTo,
 	}
 }
@@ -146,6 +150,10 @@ func (s *HTMLScanner) atEnd() (*Token, error) {
 
 func (s *HTMLScanner) close() {
 	s.pop()
+	name := s.kinds[len(s.open)].name
+	if s.counts[name]--; s.counts[name] == 0 {
+		delete(s.counts, name)
+	}
 	s.kinds = s.kinds[:len(s.open)]
 }
 
@@ -270,7 +278,7 @@ func (s *HTMLScanner) startTag(rest []byte, context HTMLContext) (_ *Token, comp
 	start, empty := s.Pos, selfClosing || e.traits&void != 0
 	s.Pos += n
 	if e.watched || !empty {
-		s.open, s.kinds = append(s.open, element{start, s.Pos, len(name), -1}), append(s.kinds, e)
+		s.push(e, start, len(name))
 	}
 	if !e.watched {
 		return nil, true, nil
@@ -295,15 +303,32 @@ func (s *HTMLScanner) impliedBy(e htmlElement) int {
 	if e.traits&(optionalEnd|endsParagraph) == 0 {
 		return keep
 	}
-	for i, open := range slices.Backward(s.kinds) {
-		switch {
-		case endsOn(open.name, e):
-			keep = i
-		case open.traits&fences != 0, open.watched && open.traits&optionalEnd == 0:
-			return keep
+	for depth := s.endable(keep); depth > 0; depth = s.endable(depth - 1) {
+		if open := &s.kinds[depth-1]; endsOn(open.name, e) {
+			keep = depth - 1
+		} else if open.traits&fences != 0 {
+			break
 		}
 	}
 	return keep
+}
+
+func (s *HTMLScanner) endable(depth int) int {
+	if depth == 0 {
+		return 0
+	}
+	return s.kinds[depth-1].endable
+}
+
+func (s *HTMLScanner) push(e htmlElement, start, nameLen int) {
+	switch {
+	case e.traits&optionalEnd != 0:
+		e.endable = len(s.kinds) + 1
+	case e.traits&fences == 0 && !e.watched: // what has statements stays whole
+		e.endable = s.endable(len(s.kinds))
+	}
+	s.open, s.kinds = append(s.open, element{start, s.Pos, nameLen, -1}), append(s.kinds, e)
+	s.counts[e.name]++
 }
 
 func (s *HTMLScanner) endTag(rest []byte, depth int) (_ *Token, complete bool, _ error) {
@@ -311,13 +336,11 @@ func (s *HTMLScanner) endTag(rest []byte, depth int) (_ *Token, complete bool, _
 	if n == 0 {
 		return nil, false, nil
 	}
-	name := TagName(vector.String(rest[1:]))
-	match := -1
-	for i, open := range slices.Backward(s.kinds) {
-		if strings.EqualFold(open.name, name) {
+	name, match := strings.ToLower(TagName(vector.String(rest[1:]))), -1
+	for i := len(s.kinds) - 1; match < 0 && s.counts[name] > 0; i-- {
+		if s.kinds[i].name == name {
 			match = i
-		}
-		if match >= 0 || open.traits&(rawText|textOnly) != 0 {
+		} else if s.kinds[i].traits&(rawText|textOnly) != 0 {
 			break
 		}
 	}
