@@ -285,3 +285,50 @@ func (r *renderer) skipSubject(s *subject) (end []byte, err error) {
 	}
 	return s.end, nil
 }
+
+// applyFlat is the short cut for a held element that one Flat rule matches. If it declines, it has
+// written nothing.
+func (r *renderer) applyFlat(s *subject, rule *tal.Rule) (done bool, err error) {
+	if r.current = rule.Element; rule.Condition != nil {
+		if keep, err := r.test(rule.Element, rule.Condition, true); !keep {
+			return true, err
+		}
+	}
+	n, text := &s.tree.Nodes[s.node], s.tree.Text
+	tag := text[n.Start:n.Content]
+	var added, content []pieceText
+	if rule.Text != nil {
+		if content = r.texts[:len(rule.Text.Pieces)]; n.Content == n.End || !r.evaluatePieces(rule.Text, content) {
+			return false, nil
+		}
+	}
+	if rule.Added != nil {
+		if added = r.texts[len(content):][:len(rule.Added.Pieces)]; mayHave(tag, rule.Attributes) || !r.evaluatePieces(rule.Added, added) {
+			return false, nil
+		}
+	}
+
+	buf, ok := append(r.out.Buf, s.lead...), true
+	if rule.Added != nil {
+		tail := markup.TagTail(vector.String(tag))
+		buf, ok = appendPieces(append(buf, tag[:tail]...), rule.Added, added)
+		tag = tag[tail:]
+	}
+	if buf = append(buf, tag...); ok && rule.Text != nil {
+		buf, ok = appendPieces(buf, rule.Text, content)
+	}
+	switch {
+	case !ok:
+		return false, nil
+	case rule.Text != nil:
+		r.out.Buf = append(buf, text[n.Close:n.End]...)
+	case int(n.After) == s.node+1:
+		r.out.Buf = append(buf, text[n.Content:n.End]...)
+	default:
+		r.out.Buf = buf
+		if err = r.editChildren(s); err == nil {
+			r.out.Buf = append(r.out.Buf, text[n.Close:n.End]...)
+		}
+	}
+	return true, err
+}

@@ -215,8 +215,11 @@ func (p *pass) demandOn(name string) (d *demand.Node, named bool) {
 
 // needless reports whether nothing will read a member once it has been passed.
 func (p *pass) needless(name string) bool {
-	if p.store.file != nil || p.finished || p.demand.Whole() {
-		return p.store.file == nil && p.finished
+	switch {
+	case p.store.file != nil:
+		return false // a file forgets nothing
+	case p.finished || p.demand.Whole():
+		return p.finished
 	}
 	d, named := p.demandOn(name)
 	if p.takes(name) {
