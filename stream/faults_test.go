@@ -114,6 +114,26 @@ func TestASlowPipeSeesEachRecord(t *testing.T) {
 	}
 }
 
+func TestOutputFlushedInTheMiddleOfAnElement(t *testing.T) {
+	late, feed := io.Pipe()
+	var out strings.Builder
+	// The second key is sent only once waiting for it has flushed what came before.
+	sink := writerFunc(func(p []byte) (int, error) {
+		if out.Len() == 0 {
+			go func() {
+				io.WriteString(feed, `"b": 2}`)
+				feed.Close()
+			}()
+		}
+		return out.Write(p)
+	})
+	data := Data{Reader: io.MultiReader(strings.NewReader(`{"a": 1, `), late), Format: FormatJSON}
+	const doc = `<l><x tal:condition="default"/><a tal:content="a"/><b tal:content="b"/></l>`
+	if _, err := Transform(t.Context(), sink, strings.NewReader(doc), nil, data); err != nil || out.String() != "<l><x/><a>1</a><b>2</b></l>" {
+		t.Errorf("got %s, %v", out.String(), err)
+	}
+}
+
 func TestCancellingStopsTheRunAndLeaksNothing(t *testing.T) {
 	blocked, unblock, err := os.Pipe()
 	if err != nil {

@@ -32,7 +32,6 @@ type renderer struct {
 
 	assigned  []assigned // a stack: each element's are on top until its tag is written
 	scratch   []byte
-	texts     [2 * tal.MaxPieces]pieceText // of the shortcuts in hand
 	fragments markup.Scanner
 	ticks     int
 

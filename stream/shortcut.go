@@ -12,65 +12,57 @@ import (
 // shortcut writes the flat form of one or more elements. If it declines, it has written nothing,
 // and the general path will meet whatever stopped it.
 func (r *renderer) shortcut(s *tal.Shortcut) bool {
-	// All values come first, since reading data may flush the output.
-	texts := r.texts[:len(s.Pieces)]
-	if !r.evaluatePieces(s, texts) {
-		return false
-	}
-	buf, ok := appendPieces(r.out.Buf, s, texts)
+	buf, ok := r.appendShortcut(r.out.Buf, s)
 	if ok {
 		r.out.Buf = buf
 	}
 	return ok
 }
 
-func (r *renderer) evaluatePieces(s *tal.Shortcut, texts []pieceText) bool {
+// appendShortcut adds to buf, which goes on from the output's buffer and is not yet a part of it.
+func (r *renderer) appendShortcut(buf []byte, s *tal.Shortcut) (_ []byte, ok bool) {
 	var record scope.Record // that the last path started from
 	var at int64
-	size := s.Size + len(s.Tail)
-	for i := range texts {
-		p, t := &s.Pieces[i], &texts[i]
+	start := len(buf)
+	for i := range s.Pieces {
+		p := &s.Pieces[i]
+		if n := len(buf); len(p.Before) <= 32 && cap(buf)-n >= 32 {
+			room := buf[n : n+32]
+			*(*[16]byte)(room) = p.Head[0]
+			*(*[16]byte)(room[16:]) = p.Head[1]
+			buf = buf[:n+len(p.Before)]
+		} else {
+			buf = append(buf, p.Before...)
+		}
 		if !p.SameRoot {
-			record = nil
-			if len(p.Path) > 0 {
+			if record = nil; len(p.Path) > 0 {
 				var c scope.Container
 				c, at = r.env.Local(p.Path[0]).Plain()
 				record, _ = c.(scope.Record)
 			}
 		}
-		if t.form = scope.Declined; record != nil {
-			t.text, t.form = record.Field(at, p.Path[1:], p.Mode == markup.InText)
+		text, form := "", scope.Declined
+		if record != nil {
+			text, form = record.Field(at, p.Path[1:], p.Mode == markup.InText)
 		}
-		if t.form == scope.Declined && !r.evaluatePiece(p, t) {
-			return false
+		if form == scope.Declined {
+			var null bool
+			if text, null, ok = r.evaluatePiece(p); !ok {
+				return nil, false
+			} else if null {
+				continue
+			}
 		}
-		size += len(t.text)
-	}
-	return size <= r.limits.Record // or else a string: may be past its limit
-}
 
-func appendPieces(buf []byte, s *tal.Shortcut, texts []pieceText) (_ []byte, ok bool) {
-	for i := range texts {
-		p, t := &s.Pieces[i], &texts[i]
-		if n := len(buf); len(p.Before) <= 32 && cap(buf)-n >= 32 {
-			room := buf[n : n+32]
-			*(*[16]byte)(room), *(*[16]byte)(room[16:]) = p.Head[0], p.Head[1]
-			buf = buf[:n+len(p.Before)]
-		} else {
-			buf = append(buf, p.Before...)
-		}
-		if t.form == scope.Declined {
-			continue
-		}
 		if p.Attribute != "" {
 			buf = append(buf, p.Attribute...)
 		}
 		var plain int
-		if t.form == scope.Escaped {
-			buf = append(buf, t.text...)
-		} else if buf, plain = vector.AppendPlain(buf, t.text); plain < len(t.text) {
+		if form == scope.Escaped {
+			buf = append(buf, text...)
+		} else if buf, plain = vector.AppendPlain(buf, text); plain < len(text) {
 			var err error
-			if buf, err = markup.Escape(buf, t.text[plain:], p.Mode, nil); err != nil {
+			if buf, err = markup.Escape(buf, text[plain:], p.Mode, nil); err != nil {
 				return nil, false
 			}
 		}
@@ -78,30 +70,21 @@ func appendPieces(buf []byte, s *tal.Shortcut, texts []pieceText) (_ []byte, ok 
 			buf = append(buf, '"')
 		}
 	}
-	return append(buf, s.Tail...), true
+	buf = append(buf, s.Tail...)
+	return buf, len(buf)-start <= r.limits.Record // or else a string: may be past its limit
 }
 
-// pieceText is the value of a Piece. For null its form stays Declined.
-type pieceText struct {
-	text string
-	form scope.Form
-}
-
-func (r *renderer) evaluatePiece(p *tal.Piece, t *pieceText) bool {
+func (r *renderer) evaluatePiece(p *tal.Piece) (text string, null, ok bool) {
+	buffered := len(r.out.Buf)
 	v, err := p.Value.Eval(&r.env)
-	switch kind := v.Kind(); {
-	case err != nil || kind == scope.Default || v.IsMarkup():
-		return false
-	case kind == scope.Null && !p.InString:
-		t.text = ""
-		return true
-	case kind == scope.String:
-		t.text = v.Str()
-	default:
-		t.text, err = r.Eval.Text(v, &r.env)
+	if err != nil || v.Kind() == scope.Default || v.IsMarkup() {
+		return "", false, false
 	}
-	t.form = scope.Literal
-	return err == nil
+	if null = v.Kind() == scope.Null && !p.InString; !null {
+		text, err = r.Eval.Text(v, &r.env)
+	}
+	// Waiting for data flushes the output, from under what has been appended to it.
+	return text, null, err == nil && len(r.out.Buf) == buffered
 }
 
 // repeatUncounted is the short cut for a loop inside a record, over items that are in memory: it

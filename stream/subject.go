@@ -296,26 +296,17 @@ func (r *renderer) applyFlat(s *subject, rule *tal.Rule) (done bool, err error) 
 	}
 	n, text := &s.tree.Nodes[s.node], s.tree.Text
 	tag := text[n.Start:n.Content]
-	var added, content []pieceText
-	if rule.Text != nil {
-		if content = r.texts[:len(rule.Text.Pieces)]; n.Content == n.End || !r.evaluatePieces(rule.Text, content) {
-			return false, nil
-		}
+	if rule.Text != nil && n.Content == n.End || rule.Added != nil && mayHave(tag, rule.Attributes) {
+		return false, nil
 	}
-	if rule.Added != nil {
-		if added = r.texts[len(content):][:len(rule.Added.Pieces)]; mayHave(tag, rule.Attributes) || !r.evaluatePieces(rule.Added, added) {
-			return false, nil
-		}
-	}
-
 	buf, ok := append(r.out.Buf, s.lead...), true
 	if rule.Added != nil {
 		tail := markup.TagTail(vector.String(tag))
-		buf, ok = appendPieces(append(buf, tag[:tail]...), rule.Added, added)
+		buf, ok = r.appendShortcut(append(buf, tag[:tail]...), rule.Added)
 		tag = tag[tail:]
 	}
 	if buf = append(buf, tag...); ok && rule.Text != nil {
-		buf, ok = appendPieces(buf, rule.Text, content)
+		buf, ok = r.appendShortcut(buf, rule.Text)
 	}
 	switch {
 	case !ok:

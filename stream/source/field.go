@@ -2,6 +2,7 @@ package source
 
 import (
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/markup"
 )
 
 // The short cut from a record to the text of one of its fields; see scope.Record.
@@ -18,7 +19,7 @@ steps:
 			return "", scope.Declined
 		}
 		end := min(int(nodes[node].After), node+8*longSearch)
-		for node++; node < end; node = int(nodes[node].After) {
+		for node++; node < end; node = markup.Sibling(nodes, node) {
 			if t.Named(&nodes[node], key.Text, key.Word) {
 				continue steps
 			}

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/markup"
 )
 
 // set is a place in a Tree: the elements that a path of some steps leads to from one element.
@@ -40,7 +41,7 @@ func (t *xmlTree) after(s set, node int) int {
 	}
 	first, parent, next := &t.Nodes[s.node()], int(t.Nodes[node].Parent), int(t.Nodes[node].After)
 	for {
-		for end := int(t.Nodes[parent].After); next < end; next = int(t.Nodes[next].After) {
+		for end := int(t.Nodes[parent].After); next < end; next = markup.Sibling(t.Nodes, next) {
 			if s.wild()&1 != 0 || t.SameName(first, &t.Nodes[next]) {
 				return next
 			}
@@ -60,7 +61,7 @@ func (t *xmlTree) after(s set, node int) int {
 func (t *xmlTree) children(s set, key scope.Key, patience int) set {
 	nodes, wild := t.Nodes, key.Word == '*'
 	for member := s.node(); ; patience-- {
-		for child, end := member+1, int(nodes[member].After); child < end; child = int(nodes[child].After) {
+		for child, end := member+1, int(nodes[member].After); child < end; child = markup.Sibling(nodes, child) {
 			if t.Named(&nodes[child], key.Text, key.Word) {
 				return s.below(child, 0)
 			}

@@ -74,6 +74,15 @@ func (t *Tree) Named(n *Node, name string, word uint64) bool {
 	return n.word == word && (len(name) < 8 || string(t.Text[n.Start+1:][:n.NameLen]) == name)
 }
 
+// Sibling returns the node after all that is inside a node. Most nodes are leaves, and with that as
+// a branch the processor need not wait for one load to start the next.
+func Sibling(nodes []Node, node int) int {
+	if after := int(nodes[node].After); after > node+1 {
+		return after
+	}
+	return node + 1
+}
+
 // SameName reports whether two nodes have the same name.
 func (t *Tree) SameName(a, b *Node) bool {
 	return a.word == b.word && (a.NameLen < 8 || bytes.Equal(t.Text[a.Start+1:][:a.NameLen], t.Text[b.Start+1:][:b.NameLen]))
@@ -110,9 +119,11 @@ func (t *Tree) PlainAttribute(node int, name string) (value string, ok bool) {
 		return "", false
 	}
 	for rest := vector.String(t.Text[n.Start+1+n.NameLen : n.Content]); len(rest) > len(name)+len(` =""`) && rest[0] == ' '; {
-		i := 1
-		for !endsName[rest[i]] {
-			i++
+		i, wanted := 1+len(name), true
+		if rest[i] != '=' || rest[1:i] != name {
+			for i, wanted = 1, false; !endsName[rest[i]]; {
+				i++
+			}
 		}
 		if rest[i] != '=' || rest[i+1] != '"' {
 			break
@@ -121,7 +132,7 @@ func (t *Tree) PlainAttribute(node int, name string) (value string, ok bool) {
 		for !vector.IsSpecial(rest[end]) {
 			end++
 		}
-		if i-1 == len(name) && rest[1:i] == name {
+		if wanted {
 			return rest[start:end], rest[end] == '"'
 		}
 		for rest[end] != '"' {

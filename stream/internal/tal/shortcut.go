@@ -14,7 +14,6 @@ import (
 type Shortcut struct {
 	Pieces []Piece
 	Tail   string
-	Size   int // of the literal runs before the pieces
 
 	Ops      int  // how many ops it stands for, if it is a Body's
 	Children bool // it is only the start tag of its element
@@ -32,8 +31,8 @@ type Piece struct {
 	InString  bool        // the value is a part of a string:
 }
 
-// MaxPieces is the most that a Shortcut has.
-const MaxPieces = 16
+// few bounds the ops of a Shortcut, which all run again if it declines, and the attributes that it sets.
+const few = 16
 
 // add puts a piece behind the Tail.
 func (s *Shortcut) add(p Piece) {
@@ -42,7 +41,7 @@ func (s *Shortcut) add(p Piece) {
 	if n := len(s.Pieces); n > 0 && p.Path != nil && s.Pieces[n-1].Path != nil {
 		p.SameRoot = p.Path[0].Is(s.Pieces[n-1].Path[0])
 	}
-	s.Pieces, s.Tail, s.Size = append(s.Pieces, p), "", s.Size+len(p.Before)
+	s.Pieces, s.Tail = append(s.Pieces, p), ""
 }
 
 // text adds an expression. The literal parts of a string: are escaped here, once.
@@ -115,9 +114,6 @@ func (l *Language) shortcut(el *Element) *Shortcut {
 			s.Tail += "</" + el.Name() + ">"
 		}
 	}
-	if len(s.Pieces) > MaxPieces {
-		return nil
-	}
 	return s
 }
 
@@ -160,7 +156,7 @@ func (body *Body) joinShortcuts() {
 			run = nil
 			continue
 		}
-		if run == nil || len(run.Pieces)+len(s.Pieces) > MaxPieces || run.Ops == MaxPieces {
+		if run == nil || run.Ops == few {
 			run = new(Shortcut)
 			op.Run = run
 		}
@@ -175,12 +171,12 @@ func (l *Language) flattenRule(r *Rule) {
 		r.OmitTag == nil && !r.NoTags && !r.Replace && !r.Ordered && l.distinct(r.Attributes)
 	if r.Flat && r.Content != nil {
 		r.Text = new(Shortcut)
-		r.Flat = r.Content.Mode == markup.InText && r.Text.text(r.Content.Value, markup.InText, "") && len(r.Text.Pieces) <= MaxPieces
+		r.Flat = r.Content.Mode == markup.InText && r.Text.text(r.Content.Value, markup.InText, "")
 	}
 	if r.Flat && r.Attributes != nil {
 		r.Added = new(Shortcut)
 		for _, a := range r.Attributes {
-			r.Flat = r.Flat && r.Added.text(a.Value, markup.InAttribute, " "+a.Name+`="`) && len(r.Added.Pieces) <= MaxPieces
+			r.Flat = r.Flat && r.Added.text(a.Value, markup.InAttribute, " "+a.Name+`="`)
 		}
 	}
 }
@@ -188,7 +184,7 @@ func (l *Language) flattenRule(r *Rule) {
 // distinct reports whether a few assignments have different names, and none is boolean.
 func (l *Language) distinct(all []Assignment) bool {
 	for i, a := range all {
-		if i == MaxPieces || a.Boolean || slices.ContainsFunc(all[:i], func(b Assignment) bool { return l.SameName(a.Name, b.Name) }) {
+		if i == few || a.Boolean || slices.ContainsFunc(all[:i], func(b Assignment) bool { return l.SameName(a.Name, b.Name) }) {
 			return false
 		}
 	}
