@@ -35,7 +35,7 @@ type cacheKey struct {
 	text    string
 }
 
-const cacheSize = 2 << 20
+const cacheSize = 1 << 20
 
 // makeRoom accounts for one more entry in a cache. When they are full, they all start again.
 func (c *Compiler) makeRoom(size int) {
