@@ -155,7 +155,7 @@ func (r *renderer) liveElement(l *live, lead string) (err error) {
 	case l.DefineMacro != "":
 		var el *tal.Element
 		if el, err = r.captureMacro(l); err == nil {
-			return r.element(el, nil)
+			err = r.element(el, nil)
 		}
 	case l.UseMacro != nil:
 		if err = r.capture(l, true); err == nil {

@@ -131,7 +131,9 @@ func TestShortCutsAndCutsChangeNothing(t *testing.T) {
 		"repeat/v/number | nil", "repeat/v/end | no", "x/a/b | nothing", "x/a/@k | tail", "v/b | n", "x/a/*/b | s", "x/a/*/*/1 | n", "python:1/2", "missing"}
 	lists := []string{"xs", "o", "nil", "x/a/*", "x/a/b", "x/a/*/*", "x/a/a/b", "v/* | xs", "python:[]"}
 	rapid.Check(t, func(t *rapid.T) {
-		part := element(t, 3, func(t *rapid.T) string { return someStatements(t, "tal:", values, lists) })
+		part := element(t, 3, func(t *rapid.T) string {
+			return someStatements(t, "tal:", values, lists) + pick(t, "", "", "", "", "", ` metal:define-macro="m"`)
+		})
 		s := scenario{doc: "<l>" + strings.Repeat(part, rapid.IntRange(1, 4).Draw(t, "times")) + "</l>", skip: rapid.IntRange(0, 4).Draw(t, "") == 4}
 		s.data = []string{model, "x=x.xml\n<a k='1'>" + element(t, 2, noStatements) + "<b>t</b>" + element(t, 2, noStatements) + "</a>"}
 		s.opts.Dialect = Dialect(pick(t, "native", "native", "zope"))

@@ -88,6 +88,9 @@ func TestRecurringStatements(t *testing.T) {
 				`</tal:x>` + times(`<b tal:replace="v"/>`) + `</l>`},
 		{name: "a global changes", want: "<l>111222333444</l>",
 			doc: `<l tal:define="global g python:0">` + times(`<tal:x define="global g python:g+1"/>`+strings.Repeat(`<b tal:replace="g"/>`, 3)) + `</l>`},
+		{name: "a global changes inside a macro's definition", want: "<l>" + times("1") + times("2") + "</l>",
+			doc: `<l tal:define="global g string:1">` + times(`<b tal:replace="g"/>`) +
+				`<tal:m metal:define-macro="m"><tal:x define="global g string:2"/></tal:m>` + times(`<b tal:replace="g"/>`) + `</l>`},
 		{name: "its own attributes", doc: "<l>" + times(`<b k="" tal:condition="attrs/k"/>`) + `<b k="1" tal:condition="attrs/k"/></l>`, want: `<l><b k="1"/></l>`},
 		{name: "the place of an error in content that came before", data: withModel,
 			doc:  `<l><a tal:repeat="x xs"><b tal:content="x"/></a>` + "\n" + `<a tal:repeat="y xs"><b tal:content="x"/></a></l>`,
