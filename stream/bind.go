@@ -12,6 +12,7 @@ import (
 	"github.com/talstream/talstream/eval"
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
+	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
 	"github.com/talstream/talstream/stream/internal/tal"
 	"github.com/talstream/talstream/stream/source"
@@ -113,10 +114,7 @@ func (x *run) openData(d Data) (io.Reader, func(), error) {
 		return d.Reader, func() {}, nil
 	case d.produce == nil:
 		file, err := os.Open(d.Path)
-		if path, ok := err.(*os.PathError); ok {
-			err = path.Err // the message begins with the path already
-		}
-		return file, func() { file.Close() }, err
+		return file, func() { file.Close() }, fault.WithoutPath(err)
 	}
 	r, w := io.Pipe()
 	done := make(chan struct{})

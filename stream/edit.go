@@ -202,7 +202,7 @@ func (r *renderer) editStreamed(t *markup.Token) (err error) {
 	if !rejectable && !s.readsContent() {
 		s.depth, s.consumed = depth, false
 		err = r.editSubject(s, nil)
-		if _, catchable := err.(*failure); err == nil || catchable && r.out.Held() {
+		if r.goesOn(err) {
 			if _, err := r.skipSubject(s); err != nil {
 				return err
 			}

@@ -103,17 +103,10 @@ func (lib *library) find(folder, name string) (found string, isFolder bool, err 
 			return found, info.IsDir(), nil
 		}
 		if !errors.Is(err, fs.ErrNotExist) {
-			return "", false, scope.Faultf("PermissionError", "cannot read %s: %v", name, withoutPath(err))
+			return "", false, scope.Faultf("PermissionError", "cannot read %s: %v", name, fault.WithoutPath(err))
 		}
 	}
 	return "", false, nil
-}
-
-func withoutPath(err error) error {
-	if path, ok := errors.AsType[*fs.PathError](err); ok {
-		return path.Err
-	}
-	return err
 }
 
 // load compiles a file of Options.FS, in the syntax of the main file.
@@ -126,7 +119,7 @@ func (lib *library) load(ctx context.Context, found string) (*file, error) {
 	}
 	r, err := lib.opts.FS.Open(found)
 	if err != nil {
-		return nil, fault.Read(name, fault.Position{}, withoutPath(err))
+		return nil, fault.Read(name, fault.Position{}, fault.WithoutPath(err))
 	}
 	defer r.Close()
 	text, at, err := readDetached(ctx, r, name, lib.Language)

@@ -174,8 +174,7 @@ func (r *renderer) liveElement(l *live, lead string) (err error) {
 	if r.variables = variables; r.unrepeatable != unrepeatable {
 		r.newVariables() // a global may have been set
 	}
-	if _, catchable := err.(*failure); err == nil || catchable && r.out.Held() {
-		// Whoever catches the failure goes on from the end of an element further out.
+	if r.goesOn(err) {
 		if err := r.skip(l); err != nil {
 			return err
 		}

@@ -60,3 +60,10 @@ func (r *renderer) writeCaught(el *tal.Element, f *failure) error {
 	}
 	return r.insert(&in, nil)
 }
+
+// goesOn reports whether the run can go on after an element that ended in err. Then the rest of the
+// element must be read past, as whoever catches a failure goes on from an end further out.
+func (r *renderer) goesOn(err error) bool {
+	_, catchable := err.(*failure)
+	return err == nil || catchable && r.out.Held()
+}

@@ -40,7 +40,7 @@ func (r *renderer) isRecordLoop(el *tal.Element) (bool, error) {
 	return true, nil
 }
 
-// checkRecords makes sure, after a run, that it was clear what a record is.
+// checkRecords makes sure, once all statements are known, that it is clear what a record is.
 func (r *renderer) checkRecords() error {
 	switch name := r.opts.Record; {
 	case r.rules != nil || r.compiler.SawLoop || r.library.sawLoop.Load():

@@ -4,7 +4,9 @@ package fault
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
+	"io/fs"
 	"math/bits"
 )
 
@@ -70,6 +72,14 @@ func Read(file string, p Position, err error) *Error {
 		return &placed
 	}
 	return &Error{File: file, Position: p, Message: err.Error(), Err: err}
+}
+
+// WithoutPath returns the cause in an error about a file, for a message that names the file itself.
+func WithoutPath(err error) error {
+	if path, ok := errors.AsType[*fs.PathError](err); ok {
+		return path.Err
+	}
+	return err
 }
 
 // Limits bound what a reader holds.

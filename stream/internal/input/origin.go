@@ -3,7 +3,6 @@ package input
 import (
 	"bytes"
 	"context"
-	"errors"
 	"io"
 	"io/fs"
 	"os"
@@ -11,6 +10,8 @@ import (
 	"sync"
 	"time"
 	"unicode/utf8"
+
+	"github.com/talstream/talstream/stream/internal/fault"
 )
 
 // origin is the reader given to Open.
@@ -87,11 +88,7 @@ func (o *origin) describe(err error) error {
 	if err == nil || err == io.EOF {
 		return err
 	}
-	reason := err
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		reason = pathErr.Err
-	}
-	failure := o.cfg.fail("cannot read: %v", reason)
+	failure := o.cfg.fail("cannot read: %v", fault.WithoutPath(err))
 	failure.Err = err
 	return failure
 }

@@ -2,11 +2,11 @@
 package spool
 
 import (
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
+
+	"github.com/talstream/talstream/stream/internal/fault"
 )
 
 // Bound is the most that a Spool keeps in memory.
@@ -61,10 +61,7 @@ func (s *Spool) failed(err error) error {
 	if dir == "" {
 		dir = os.TempDir()
 	}
-	if path, ok := errors.AsType[*fs.PathError](err); ok {
-		err = path.Err // the file's name means nothing to the user
-	}
-	return fmt.Errorf("cannot spool in %s: %w (choose another folder with --temp-dir)", dir, err)
+	return fmt.Errorf("cannot spool in %s: %w (choose another folder with --temp-dir)", dir, fault.WithoutPath(err))
 }
 
 // ReadAt implements io.ReaderAt.
