@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/spool"
 	"github.com/talstream/talstream/stream/internal/tal"
-	"github.com/talstream/talstream/stream/internal/vector"
 )
 
 // skip reads past the rest of a live element.
@@ -46,7 +46,7 @@ func (r *renderer) capture(l *live, whole bool) error {
 	if l.captured = true; err == nil && whole && !fits {
 		err = r.tooBigForMETAL(l)
 	} else if fits {
-		l.Body, err = r.compiler.Recurring(vector.String(text), l.surroundings(r.opts.Name), l.contentAt)
+		l.Body, err = r.compiler.Recurring(borrow.String(text), l.surroundings(r.opts.Name), l.contentAt)
 	}
 	if err != nil {
 		return firstOf(err)
@@ -82,7 +82,7 @@ func (r *renderer) captureMacro(l *live) (*tal.Element, error) {
 	around := l.surroundings(r.opts.Name)
 	around.At, around.Depth = l.At, around.Depth-1
 	around.HTML.Text = false
-	body, err := r.compiler.Part(string(slices.Concat(vector.Slice(l.Text), text, l.end)), around)
+	body, err := r.compiler.Part(string(slices.Concat(borrow.Bytes(l.Text), text, l.end)), around)
 	if err != nil {
 		return nil, firstOf(err)
 	}

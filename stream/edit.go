@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
-	"github.com/talstream/talstream/stream/internal/vector"
 	"github.com/talstream/talstream/stream/internal/window"
 	"github.com/talstream/talstream/stream/source"
 )
@@ -54,7 +54,7 @@ func (e *editor) namespaces() *markup.Namespaces {
 // text copies markup that may follow something that the rules wrote or dropped.
 func (r *renderer) text(text []byte) {
 	if len(text) > 0 && (text[0] == '>' || text[0] == ']') {
-		text = text[r.out.Seam(vector.String(text)):]
+		text = text[r.out.Seam(borrow.String(text)):]
 	}
 	r.out.Buf = append(r.out.Buf, text...)
 }

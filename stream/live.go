@@ -1,11 +1,11 @@
 package stream
 
 import (
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/spool"
 	"github.com/talstream/talstream/stream/internal/tal"
-	"github.com/talstream/talstream/stream/internal/vector"
 	"github.com/talstream/talstream/stream/internal/window"
 )
 
@@ -43,7 +43,7 @@ func (l *live) settle() {
 	}
 }
 
-func (l *live) contentAt() fault.Position { return l.At.After(vector.Slice(l.Text)) }
+func (l *live) contentAt() fault.Position { return l.At.After(borrow.Bytes(l.Text)) }
 
 func (l *live) surroundings(file string) tal.Surroundings {
 	return tal.Surroundings{File: file, Context: l.Context, HTML: l.html, Depth: l.reader.outside + l.depth}
@@ -60,7 +60,7 @@ func (r *renderer) begin(rd *reader, t *markup.Token, context *tal.Context) (*li
 		r.compiler.DTD = rd.xml.DTD
 	}
 	l.text = append(append(l.text[:0], t.Lead...), t.Tag...)
-	text := vector.String(l.text)
+	text := borrow.String(l.text)
 	ok, err := r.compiler.Element(&l.Element, text[len(t.Lead):], t.Empty, context)
 	if !ok {
 		return nil, nil
@@ -100,7 +100,7 @@ func (r *renderer) copy(rd *reader, depth int, context *tal.Context) (end []byte
 		}
 		text := t.Text
 		if seam && len(text) > 0 {
-			text, seam = text[r.out.Seam(vector.String(text)):], false
+			text, seam = text[r.out.Seam(borrow.String(text)):], false
 		}
 		if _, err := r.out.Write(text); err != nil || t.Kind > markup.Start {
 			return t.Tag, err
@@ -133,7 +133,7 @@ func (r *renderer) start(rd *reader, t *markup.Token, context *tal.Context) erro
 	if err != nil {
 		return firstOf(err)
 	}
-	lead := vector.String(l.text[:len(t.Lead)])
+	lead := borrow.String(l.text[:len(t.Lead)])
 	if r.mayRecall(rd) {
 		if m := r.memoryFor(l, t, context); m != nil {
 			return r.liveAndLearn(l, lead, m)
@@ -208,5 +208,5 @@ func (r *renderer) liveContent(l *live) error {
 
 func (l *live) ended(end []byte) {
 	l.end = append(l.end[:0], end...)
-	l.End, l.consumed = vector.String(l.end), true
+	l.End, l.consumed = borrow.String(l.end), true
 }

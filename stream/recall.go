@@ -3,9 +3,9 @@ package stream
 import (
 	"strings"
 
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
-	"github.com/talstream/talstream/stream/internal/vector"
 )
 
 // In a huge document the same statements recur, and the data that they read does not change. So
@@ -88,7 +88,7 @@ func (r *renderer) recall(m *memory, t *markup.Token) (done bool, err error) {
 		if mayHave(before, m.statements.Attributes) || mayHave(after, m.statements.Attributes) {
 			return false, nil
 		}
-		tail := max(markup.TagTail(vector.String(t.Tag))-t.To, 0)
+		tail := max(markup.TagTail(borrow.String(t.Tag))-t.To, 0)
 		r.out.Buf = append(append(append(append(append(r.out.Buf, t.Lead...), before...), after[:tail]...), m.added...), after[tail:]...)
 	case m.outcome == replaced && m.tag == string(t.Tag) && m.lead == string(t.Lead) && m.depth == rd.xml.Depth() && rd.xml.Pass(m.rest):
 		r.out.Buf, r.records = append(r.out.Buf, m.output...), r.records+m.records

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
 	"github.com/talstream/talstream/stream/internal/vector"
@@ -120,7 +121,7 @@ func (r *renderer) repeatUncounted(el *tal.Element) (done bool, err error) {
 // mayHave reports whether a tag may have one of the attributes, which would be set in place.
 func mayHave(tag []byte, attributes []tal.Assignment) bool {
 	for i := range attributes {
-		if strings.Contains(vector.String(tag), attributes[i].Name) {
+		if strings.Contains(borrow.String(tag), attributes[i].Name) {
 			return true
 		}
 	}

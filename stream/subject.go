@@ -5,9 +5,9 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
-	"github.com/talstream/talstream/stream/internal/vector"
 	"github.com/talstream/talstream/stream/source"
 )
 
@@ -70,7 +70,7 @@ func (r *renderer) bindNode(s *subject) error {
 		text, err := tree.AppendElement(nil, node, tree.Namespaces)
 		if at := tree.Place(node); err == nil {
 			tree, node = &source.Tree{File: tree.File}, 0
-			if err := r.fragments.ParseTree(&tree.Tree, vector.String(text), at, r.Markup); err != nil {
+			if err := r.fragments.ParseTree(&tree.Tree, borrow.String(text), at, r.Markup); err != nil {
 				return err
 			}
 		}
@@ -301,7 +301,7 @@ func (r *renderer) applyFlat(s *subject, rule *tal.Rule) (done bool, err error) 
 	}
 	buf, ok := append(r.out.Buf, s.lead...), true
 	if rule.Added != nil {
-		tail := markup.TagTail(vector.String(tag))
+		tail := markup.TagTail(borrow.String(tag))
 		buf, ok = r.appendShortcut(append(buf, tag[:tail]...), rule.Added)
 		tag = tag[tail:]
 	}

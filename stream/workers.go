@@ -9,7 +9,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/talstream/talstream/stream/internal/vector"
+	"github.com/talstream/talstream/stream/internal/borrow"
 )
 
 // Records are shared among workers without a dispatcher. Each worker in turn takes a batch from
@@ -184,7 +184,7 @@ func (w *worker) Write(p []byte) (int, error) {
 	}
 	seam := 0
 	if !w.begun {
-		seam, w.begun = w.main.out.Seam(vector.String(p)), true
+		seam, w.begun = w.main.out.Seam(borrow.String(p)), true
 	}
 	_, err := w.main.out.Write(p[seam:])
 	return len(p), err

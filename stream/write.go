@@ -5,11 +5,11 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
-	"github.com/talstream/talstream/stream/internal/vector"
 	"github.com/talstream/talstream/stream/internal/window"
 )
 
@@ -184,7 +184,7 @@ func (r *renderer) writeStructure(v scope.Value, set []assigned) (err error) {
 	} else {
 		err = r.checkStructure(v)
 	}
-	text := vector.String(r.scratch)
+	text := borrow.String(r.scratch)
 	switch {
 	case err != nil:
 		return err
@@ -209,7 +209,7 @@ func (r *renderer) checkStructure(v scope.Value) error {
 	}
 	cfg := r.Markup
 	cfg.DTD = r.compiler.DTD
-	return badStructure(r.fragments.CheckFragment(vector.String(r.scratch), cfg))
+	return badStructure(r.fragments.CheckFragment(borrow.String(r.scratch), cfg))
 }
 
 func badStructure(err error) error {
@@ -239,7 +239,7 @@ func (r *renderer) writeWithAttributes(text string, set []assigned) error {
 		case t.Kind != markup.Start || tokens.Depth() > 1:
 			r.out.Buf = append(r.out.Buf, t.Tag...)
 		default:
-			tag.Set(vector.String(t.Tag), t.Empty, r.HTML)
+			tag.Set(borrow.String(t.Tag), t.Empty, r.HTML)
 			if err := r.writeTag(&tag, tag.Name(), set, false); err != nil {
 				return err
 			}

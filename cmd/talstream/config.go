@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/talstream/talstream/cmd/talstream/internal/output"
+	"github.com/talstream/talstream/cmd/talstream/internal/outfile"
 	"github.com/talstream/talstream/stream"
 )
 
@@ -113,7 +113,7 @@ func (c *config) applyToData(flag string, values map[string]string, apply func(*
 }
 
 func (c *config) checkSplit() error {
-	numbered := output.Pattern(c.output).Valid()
+	numbered := outfile.Pattern(c.output).Valid()
 	switch {
 	case c.splits() && !numbered && !c.check:
 		return usagef("splitting needs -o with exactly one %%d for the part's number, as in -o 'part-%%03d.xml'")
@@ -127,8 +127,8 @@ func (c *config) checkRejects() error {
 	switch {
 	case c.rejects == "":
 		return nil
-	case c.rejects == output.Stdout:
-		if c.output == "" || c.output == output.Stdout || c.splits() {
+	case c.rejects == outfile.Stdout:
+		if c.output == "" || c.output == outfile.Stdout || c.splits() {
 			return usagef("--rejects cannot share standard output; name a file")
 		}
 		return nil

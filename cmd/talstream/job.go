@@ -7,7 +7,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/talstream/talstream/cmd/talstream/internal/output"
+	"github.com/talstream/talstream/cmd/talstream/internal/outfile"
 	"github.com/talstream/talstream/stream"
 )
 
@@ -16,7 +16,7 @@ type job struct {
 	*config
 	std     streams
 	console *console
-	files   *output.Batch
+	files   *outfile.Batch
 }
 
 // do does what the arguments ask.
@@ -40,7 +40,7 @@ func (j *job) do(ctx context.Context, args []string) (err error) {
 
 // print writes text to standard output.
 func (j *job) print(text string) error {
-	w, err := j.files.Create(output.Stdout)
+	w, err := j.files.Create(outfile.Stdout)
 	if err == nil {
 		_, err = io.WriteString(w, text)
 	}
@@ -128,7 +128,7 @@ func (j *job) render(ctx context.Context, document io.Reader, data []stream.Data
 	if j.splits() {
 		return j.renderParts(ctx, document, data)
 	}
-	w, err := j.files.Create(cmp.Or(j.output, output.Stdout))
+	w, err := j.files.Create(cmp.Or(j.output, outfile.Stdout))
 	if err != nil {
 		return stream.Result{}, err
 	}

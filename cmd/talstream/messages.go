@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/talstream/talstream/cmd/talstream/internal/output"
+	"github.com/talstream/talstream/cmd/talstream/internal/outfile"
 	"github.com/talstream/talstream/stream"
 )
 
@@ -19,7 +19,7 @@ func describe(err error) string {
 		}
 		return b.String()
 	}
-	if write, ok := errors.AsType[*output.Error](err); ok {
+	if write, ok := errors.AsType[*outfile.Error](err); ok {
 		return headline(write.Error()) // the place in the template has no bearing on a full disk
 	}
 	if fault, ok := errors.AsType[*stream.Error](err); ok {

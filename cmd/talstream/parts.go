@@ -7,14 +7,14 @@ import (
 	"os"
 	"strings"
 
-	"github.com/talstream/talstream/cmd/talstream/internal/output"
+	"github.com/talstream/talstream/cmd/talstream/internal/outfile"
 	"github.com/talstream/talstream/stream"
 )
 
 // renderParts renders a split run.
 func (j *job) renderParts(ctx context.Context, document io.Reader, data []stream.Data) (stream.Result, error) {
-	pattern := output.Pattern(j.output)
-	if err := output.Probe(pattern.Name(1)); err != nil {
+	pattern := outfile.Pattern(j.output)
+	if err := outfile.Probe(pattern.Name(1)); err != nil {
 		return stream.Result{}, err
 	}
 	j.split.Create = func(number int) (io.WriteCloser, error) { return j.files.Create(pattern.Name(number)) }
@@ -24,7 +24,7 @@ func (j *job) renderParts(ctx context.Context, document io.Reader, data []stream
 
 // listParts prints a JSON line for each part, and warns of a file that looks like one more.
 func (j *job) listParts(parts []stream.Part) error {
-	pattern := output.Pattern(j.output)
+	pattern := outfile.Pattern(j.output)
 	next := pattern.Name(len(parts) + 1)
 	if _, err := os.Lstat(next); err == nil {
 		j.console.notef("warning: %s is left from an earlier run; this one wrote %s", next, count(int64(len(parts)), "part"))

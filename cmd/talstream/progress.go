@@ -8,7 +8,7 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 
-	"github.com/talstream/talstream/cmd/talstream/internal/output"
+	"github.com/talstream/talstream/cmd/talstream/internal/outfile"
 )
 
 type progressMode string
@@ -24,7 +24,7 @@ func (j *job) wantsProgress() bool {
 	if j.progress != progressAuto {
 		return j.progress == progressAlways
 	}
-	toScreen := (j.output == "" || j.output == output.Stdout) && isTerminal(j.std.out)
+	toScreen := (j.output == "" || j.output == outfile.Stdout) && isTerminal(j.std.out)
 	return isTerminal(j.std.err) && !toScreen
 }
 

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/talstream/talstream/cmd/talstream/internal/output"
+	"github.com/talstream/talstream/cmd/talstream/internal/outfile"
 	"github.com/talstream/talstream/stream"
 )
 
@@ -56,7 +56,7 @@ func run(args []string, std streams) int {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 
-	j := &job{std: std, console: &console{w: std.err}, files: output.NewBatch(std.out, std.err)}
+	j := &job{std: std, console: &console{w: std.err}, files: outfile.NewBatch(std.out, std.err)}
 	done := make(chan int, 1)
 	go func() {
 		err := guard(func() error { return j.do(ctx, args) })
@@ -107,7 +107,7 @@ func conclude(c *console, err error) int {
 
 // quietPipe returns errClosedPipe if err is that of a write to a closed pipe, and otherwise err.
 func quietPipe(err error) error {
-	if output.IsClosedPipe(err) {
+	if outfile.IsClosedPipe(err) {
 		return errClosedPipe
 	}
 	return err

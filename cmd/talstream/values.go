@@ -10,7 +10,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/talstream/talstream/cmd/talstream/internal/output"
+	"github.com/talstream/talstream/cmd/talstream/internal/outfile"
 )
 
 var errEmpty = errors.New("its value is empty")
@@ -44,10 +44,10 @@ func inputPath(path string) string {
 // setOutputPath gives standard output its one spelling.
 func setOutputPath(field *string, path string) error {
 	if path == "/dev/stdout" {
-		path = output.Stdout
+		path = outfile.Stdout
 	}
 	*field = path
-	return output.CheckName(path)
+	return outfile.CheckName(path)
 }
 
 func checkChoice(value string, choices []string) error {

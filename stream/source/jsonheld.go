@@ -8,8 +8,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
-	"github.com/talstream/talstream/stream/internal/vector"
 	"github.com/talstream/talstream/stream/internal/window"
 )
 
@@ -40,12 +40,12 @@ type longIndex struct {
 	byKey   map[string]int32
 }
 
-func (t *jsonTree) raw(n *jsonNode) string { return vector.String(t.text[n.start:n.end]) }
+func (t *jsonTree) raw(n *jsonNode) string { return borrow.String(t.text[n.start:n.end]) }
 
 func (t *jsonTree) key(n *jsonNode) string {
-	key := vector.String(t.text[n.key:][:n.keyLen])
+	key := borrow.String(t.text[n.key:][:n.keyLen])
 	if n.keyIsEscaped {
-		return vector.String(appendUnescaped(nil, key))
+		return borrow.String(appendUnescaped(nil, key))
 	}
 	return key
 }
@@ -58,7 +58,7 @@ func (t *jsonTree) valueOf(node int32, env *scope.Env) scope.Value {
 		if raw = raw[1 : len(raw)-1]; !n.escaped {
 			return scope.StringOf(raw)
 		} else if env == nil {
-			return scope.StringOf(vector.String(appendUnescaped(nil, raw)))
+			return scope.StringOf(borrow.String(appendUnescaped(nil, raw)))
 		}
 		return scope.StringOf(env.Keep(appendUnescaped(env.Scratch(), raw)))
 	case '{':

@@ -7,6 +7,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/vector"
 )
 
@@ -17,7 +18,7 @@ import (
 // JSON returns the value of a valid JSON text, which it keeps.
 func JSON(text []byte) scope.Value {
 	t := &jsonTree{text: text, settled: true}
-	t.index(gjson.Parse(vector.String(t.text)), jsonNode{})
+	t.index(gjson.Parse(borrow.String(t.text)), jsonNode{})
 	return t.valueOf(0, nil)
 }
 
@@ -26,7 +27,7 @@ func (t *jsonTree) index(value gjson.Result, member jsonNode) {
 	offset := func(part string) int32 {
 		return int32(uintptr(unsafe.Pointer(unsafe.StringData(part))) - uintptr(unsafe.Pointer(unsafe.SliceData(t.text))))
 	}
-	member.word = scope.WordOf(vector.String(t.text[member.key:][:member.keyLen]))
+	member.word = scope.WordOf(borrow.String(t.text[member.key:][:member.keyLen]))
 	member.start = offset(value.Raw)
 	member.end = member.start + int32(len(value.Raw))
 	member.escaped = value.Type == gjson.String && strings.Contains(value.Raw, `\`)

@@ -8,6 +8,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/demand"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/vector"
@@ -152,7 +153,7 @@ func (w *jsonWalker) readKey() (string, error) {
 	key := w.Buf[w.kept+1 : w.Pos]
 	key = key[:bytes.LastIndexByte(key, '"')]
 	w.member = jsonNode{key: 1, keyLen: int32(len(key)), keyIsEscaped: bytes.IndexByte(key, '\\') >= 0}
-	return string(appendUnescaped(nil, vector.String(key))), nil
+	return string(appendUnescaped(nil, borrow.String(key))), nil
 }
 
 // gjsonDepth is the deepest value that gjson indexes: it reads a container again for each level around it.
@@ -183,7 +184,7 @@ func (w *jsonWalker) hold(held members, limit int, tolerant bool) (ok bool, bad,
 	w.begin(m, w.kept)
 	m.text = append(m.text, w.Buf[w.kept:w.Pos]...)
 	m.tops, m.nodes = append(m.tops, 0), slices.Grow(m.nodes, w.values)
-	raw := vector.String(m.text[skipped:])
+	raw := borrow.String(m.text[skipped:])
 	switch {
 	case bad != nil:
 		w.member.start, w.member.end = int32(skipped), int32(skipped+len(strings.TrimRight(raw, " \t\r\n")))

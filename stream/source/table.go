@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/demand"
 	"github.com/talstream/talstream/stream/internal/fault"
-	"github.com/talstream/talstream/stream/internal/vector"
 	"github.com/talstream/talstream/stream/internal/window"
 	"github.com/talstream/talstream/stream/source/internal/csv"
 )
@@ -90,13 +90,13 @@ func (r *rows) value(i int) scope.Value {
 
 func (r *rows) origin(i int) scope.Origin {
 	at := r.at.After(r.text[:r.rows[i].start])
-	raw := strings.TrimRight(vector.String(r.raw(i)), "\r\n")
+	raw := strings.TrimRight(borrow.String(r.raw(i)), "\r\n")
 	return scope.Origin{File: r.table.name(), Line: at.Line, Column: at.Column, Raw: raw}
 }
 
 func (r *rows) cell(at int64, column int, env *scope.Env) scope.Value {
 	c := r.cells[int(r.rows[at].cells)+column]
-	text := vector.String(r.raw(int(at))[c.Start:c.End])
+	text := borrow.String(r.raw(int(at))[c.Start:c.End])
 	if !c.Quoted {
 		return scope.StringOf(text)
 	}

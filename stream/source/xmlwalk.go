@@ -4,10 +4,10 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/demand"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
-	"github.com/talstream/talstream/stream/internal/vector"
 )
 
 type xmlFormat struct {
@@ -133,7 +133,7 @@ func (w *xmlWalker) next() (head, bool, error) {
 			if w.depth == 0 {
 				w.format.dtd = s.DTD
 			}
-			w.head = head{strings.Clone(markup.TagName(vector.String(t.Tag))), start, s.OpenAt(w.depth + 1), true}
+			w.head = head{strings.Clone(markup.TagName(borrow.String(t.Tag))), start, s.OpenAt(w.depth + 1), true}
 			return w.head, true, nil
 		}
 	}

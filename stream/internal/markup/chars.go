@@ -3,7 +3,7 @@ package markup
 import (
 	"unicode/utf8"
 
-	"github.com/talstream/talstream/stream/internal/vector"
+	"github.com/talstream/talstream/stream/internal/borrow"
 )
 
 // IsSpace reports whether c is blank space in XML.
@@ -68,7 +68,7 @@ func nmtokenEnd(b []byte, i int) int {
 
 // IsName reports whether s can name an element or an attribute.
 func IsName(s string) bool {
-	return s != "" && utf8.ValidString(s) && nameEnd(vector.Slice(s), 0) == len(s)
+	return s != "" && utf8.ValidString(s) && nameEnd(borrow.Bytes(s), 0) == len(s)
 }
 
 // reference is what follows an ampersand.

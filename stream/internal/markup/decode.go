@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/vector"
 )
 
@@ -83,7 +84,7 @@ func (d *DTD) appendText(dst []byte, s string, lineEnds bool) (_ []byte, err err
 				dst = append(dst, text...)
 			}
 		case s[0] == '&':
-			ref := readReference(vector.Slice(s), 0)
+			ref := readReference(borrow.Bytes(s), 0)
 			size = ref.end
 			dst, err = d.appendReference(dst, ref, d.appendText)
 		case s[0] != '\r' || !lineEnds:
@@ -112,7 +113,7 @@ func (d *DTD) appendValue(dst []byte, s string, lineEnds bool) (_ []byte, err er
 	for i := 0; i < len(s) && err == nil; i++ {
 		switch c := s[i]; {
 		case c == '&':
-			ref := readReference(vector.Slice(s), i)
+			ref := readReference(borrow.Bytes(s), i)
 			i = ref.end - 1
 			dst, err = d.appendReference(dst, ref, d.appendValue)
 		case c > ' ':
@@ -135,7 +136,7 @@ func (d *DTD) Value(element, name, literal string) (string, error) {
 	if tokenized {
 		return strings.Join(strings.FieldsFunc(string(b), func(r rune) bool { return r == ' ' }), " "), err
 	}
-	return vector.String(b), err
+	return borrow.String(b), err
 }
 
 // Attribute returns the value that a start tag, or else the DTD, gives an attribute.
@@ -194,7 +195,7 @@ func HTMLValue(literal string) string {
 	var value []byte
 	for i := 0; i < len(literal); i++ {
 		if literal[i] == '&' {
-			switch ref := readReference(vector.Slice(literal), i); {
+			switch ref := readReference(borrow.Bytes(literal), i); {
 			case ref.ok && ref.name == nil:
 				value, i = append(value, html.UnescapeString(literal[i:ref.end])...), ref.end-1
 				continue

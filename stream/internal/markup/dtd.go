@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
-	"github.com/talstream/talstream/stream/internal/vector"
 )
 
 // DTD is what the internal subset declares. A nil *DTD declares nothing. It does not change once
@@ -144,7 +144,7 @@ func (d *DTD) measure(e *entityDef) {
 			e.inContent = problemf("in entity &%s;: %s", e.name, err.Message)
 		}
 	}
-	text := vector.Slice(e.text)
+	text := borrow.Bytes(e.text)
 	for i := range text {
 		if text[i] != '&' {
 			continue

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
-	"github.com/talstream/talstream/stream/internal/vector"
 	"github.com/talstream/talstream/stream/internal/window"
 )
 
@@ -258,7 +258,7 @@ func (s *HTMLScanner) startTag(rest []byte, context HTMLContext) (_ *Token, comp
 	case n > s.Limits.Record:
 		return nil, false, s.Limits.TooBig(s.Name, s.Position(s.Pos), "this tag")
 	}
-	name := TagName(vector.String(rest))
+	name := TagName(borrow.String(rest))
 	e := htmlElement{name: strings.ToLower(strings.Clone(name)), watched: s.watches(rest[:n]), context: context}
 	if !context.Foreign {
 		e.traits = htmlTraits[e.name]
@@ -291,7 +291,7 @@ func (s *HTMLScanner) watches(tag []byte) bool {
 	if s.watch == nil || s.watch.all || bytes.IndexByte(tag, ':') < 0 {
 		return s.watch != nil && s.watch.all
 	}
-	text := vector.String(tag)
+	text := borrow.String(tag)
 	named := func(name string) bool { return s.watch.hasName([]byte(strings.ToLower(name))) }
 	s.attributes = LexTag(s.attributes[:0], text, true)
 	return named(TagName(text)) || slices.ContainsFunc(s.attributes, func(a Attribute) bool { return named(a.NameIn(text)) })
@@ -336,7 +336,7 @@ func (s *HTMLScanner) endTag(rest []byte, depth int) (_ *Token, complete bool, _
 	if n == 0 {
 		return nil, false, nil
 	}
-	name, match := strings.ToLower(TagName(vector.String(rest[1:]))), -1
+	name, match := strings.ToLower(TagName(borrow.String(rest[1:]))), -1
 	for i := len(s.kinds) - 1; match < 0 && s.counts[name] > 0; i-- {
 		if s.kinds[i].name == name {
 			match = i

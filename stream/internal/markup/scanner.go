@@ -1,6 +1,7 @@
 package markup
 
 import (
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/vector"
 	"github.com/talstream/talstream/stream/internal/window"
@@ -87,7 +88,7 @@ func (s *Scanner) Load(name, text string, at fault.Position, cfg Config) {
 // Inside tells a new Scanner that its input is content of the element with this start tag.
 func (s *Scanner) Inside(tag string, at fault.Position) {
 	s.open = append(s.open, element{nameLen: len(TagName(tag)), node: -1})
-	s.save(&s.open[0], vector.Slice(tag), at)
+	s.save(&s.open[0], borrow.Bytes(tag), at)
 	s.sawRoot = true
 }
 

@@ -4,8 +4,8 @@ package markup
 import (
 	"slices"
 
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
-	"github.com/talstream/talstream/stream/internal/vector"
 )
 
 // Tokenizer reads a document as long runs of plain markup, with a stop at each start tag that is watched.
@@ -89,7 +89,7 @@ const xmlnsWord = 'x' | 'm'<<8 | 'l'<<16 | 'n'<<24 | 's'<<32
 func WatchPrefixes(prefixes []string) *Watch {
 	w := &Watch{words: []uint64{xmlnsWord}}
 	for _, p := range prefixes {
-		w.words = append(w.words, wordOf(vector.Slice(p)))
+		w.words = append(w.words, wordOf(borrow.Bytes(p)))
 	}
 	return w
 }

@@ -3,6 +3,7 @@ package markup
 import (
 	"bytes"
 
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/vector"
 	"github.com/talstream/talstream/stream/internal/window"
@@ -66,7 +67,7 @@ func (t *Tree) appendText(text []byte) {
 // Name returns the name of a node.
 func (t *Tree) Name(node int) string {
 	n := &t.Nodes[node]
-	return vector.String(t.Text[n.Start+1:][:n.NameLen])
+	return borrow.String(t.Text[n.Start+1:][:n.NameLen])
 }
 
 // Named reports whether a node has a name, of which word is the first eight bytes.
@@ -91,13 +92,13 @@ func (t *Tree) SameName(a, b *Node) bool {
 // Tag returns the start tag of a node.
 func (t *Tree) Tag(node int) string {
 	n := &t.Nodes[node]
-	return vector.String(t.Text[n.Start:n.Content])
+	return borrow.String(t.Text[n.Start:n.Content])
 }
 
 // Markup returns a node as it was written.
 func (t *Tree) Markup(node int) string {
 	n := &t.Nodes[node]
-	return vector.String(t.Text[n.Start:n.End])
+	return borrow.String(t.Text[n.Start:n.End])
 }
 
 // Content returns what is between a node's tags. It is plain if that is the node's text as it
@@ -108,7 +109,7 @@ func (t *Tree) Content(node int) (content string, plain, escaped bool) {
 	if int(n.After) == node+1 && !(t.hasCR && bytes.IndexByte(text, '\r') >= 0) {
 		plain, escaped = n.holds&^bareAngle == 0, n.holds&^usualEscapes == 0
 	}
-	return vector.String(text), plain, escaped
+	return borrow.String(text), plain, escaped
 }
 
 // PlainAttribute is the short cut to an attribute that is written name="value" after one space,
@@ -118,7 +119,7 @@ func (t *Tree) PlainAttribute(node int, name string) (value string, ok bool) {
 	if t.DTD != nil && len(t.DTD.attributes) > 0 {
 		return "", false
 	}
-	for rest := vector.String(t.Text[n.Start+1+n.NameLen : n.Content]); len(rest) > len(name)+len(` =""`) && rest[0] == ' '; {
+	for rest := borrow.String(t.Text[n.Start+1+n.NameLen : n.Content]); len(rest) > len(name)+len(` =""`) && rest[0] == ' '; {
 		i, wanted := 1+len(name), true
 		if rest[i] != '=' || rest[1:i] != name {
 			for i, wanted = 1, false; !endsName[rest[i]]; {
@@ -162,6 +163,6 @@ func (t *Tree) SetTag(tag []byte, at fault.Position, dtd *DTD) {
 	t.Reset()
 	t.At, t.DTD = at, dtd
 	t.appendText(tag)
-	name := TagName(vector.String(tag))
-	t.close(t.add(0, len(tag), len(name), -1, wordOf(vector.Slice(name))), len(tag), len(tag))
+	name := TagName(borrow.String(tag))
+	t.close(t.add(0, len(tag), len(name), -1, wordOf(borrow.Bytes(name))), len(tag), len(tag))
 }

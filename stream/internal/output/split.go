@@ -8,9 +8,9 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/spool"
-	"github.com/talstream/talstream/stream/internal/vector"
 )
 
 // Splitter cuts output into complete documents. Every part needs all that surrounds the records,
@@ -75,7 +75,7 @@ func (s *Splitter) startRecord() error {
 		if _, err := s.frame.ReadAt(text, s.lastEnd); err != nil {
 			return err
 		}
-		if markup.IsFiller(vector.String(text)) {
+		if markup.IsFiller(borrow.String(text)) {
 			s.frame.Truncate(s.lastEnd)
 			_, err := s.records.Write(text)
 			return err

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"unicode/utf8"
+
+	"github.com/talstream/talstream/stream/internal/borrow"
 )
 
 const (
@@ -78,7 +80,7 @@ var isSpecial = func() (table [256]bool) {
 func specialPortable(s string) int {
 	i := 0
 	for ; i+8 <= len(s); i += 8 {
-		w := binary.LittleEndian.Uint64(Slice(s[i:]))
+		w := binary.LittleEndian.Uint64(borrow.Bytes(s[i:]))
 		// Pairs that differ in one bit share a test. Only the lowest byte flagged is sure to be right.
 		angle, mark, lead := (w|2*ones)^'>'*ones, (w|4*ones)^'&'*ones, (w|2*ones)^0xEF*ones
 		found := ((w-' '*ones)&^w | (angle-ones)&^angle | (mark-ones)&^mark | (lead-ones)&^lead) & highs

@@ -116,9 +116,3 @@ func (b Bytes) Word(i int) uint64 {
 func Low(word uint64, n int) uint64 { return word & lowMasks[min(uint(n), 8)] }
 
 var lowMasks = [9]uint64{0, 1<<8 - 1, 1<<16 - 1, 1<<24 - 1, 1<<32 - 1, 1<<40 - 1, 1<<48 - 1, 1<<56 - 1, 1<<64 - 1}
-
-// String views b as a string, which is good while b does not change.
-func String(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
-
-// Slice views s as bytes, which must not be changed.
-func Slice(s string) []byte { return unsafe.Slice(unsafe.StringData(s), len(s)) }

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf8"
+
+	"github.com/talstream/talstream/stream/internal/borrow"
 )
 
 // The plain definitions that both the assembly and the portable code must agree with.
@@ -66,7 +68,7 @@ func TestSpecial(t *testing.T) {
 			for at := 0; at <= length; at += 1 + length/9 {
 				for _, from := range []int{100, 4096 - length, 4090, 4096} {
 					page[from+at] = byte(c)
-					s := String(page[from : from+length])
+					s := borrow.String(page[from : from+length])
 					if want := plainSpecial(s); Special(s) != want || specialPortable(s) != want {
 						t.Fatalf("Special(%q) = %d, portable %d, want %d", s, Special(s), specialPortable(s), want)
 					}

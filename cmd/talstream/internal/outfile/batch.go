@@ -1,8 +1,8 @@
-// Package output writes the command's files so that a run changes all of them or none.
+// Package outfile writes the command's files so that a run changes all of them or none.
 //
 // A regular file is written under a temporary name beside its target, and renamed by Commit.
 // Devices, FIFOs and descriptors cannot be replaced, so they are written directly.
-package output
+package outfile
 
 import (
 	"crypto/rand"
