@@ -55,7 +55,7 @@ func run() error {
 	if *writeTo != "" {
 		return writeWorkloads(*writeTo)
 	}
-	all := map[string]func(*lab) error{"peers": runPeers, "real": runReal, "scale": runScale}
+	all := map[string]func(*workspace) error{"peers": runPeers, "real": runReal, "scale": runScale}
 	for _, name := range *sections {
 		if all[name] == nil {
 			return fmt.Errorf("no section is called %q; there are peers, real and scale", name)
@@ -67,13 +67,13 @@ func run() error {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	l, err := newLab(dir)
+	ws, err := newWorkspace(dir)
 	if err != nil {
 		return err
 	}
 	fmt.Printf("%s, %d cores, %s/%s, %s.\n", processor(), runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version())
 	for _, name := range *sections {
-		if err := all[name](l); err != nil {
+		if err := all[name](ws); err != nil {
 			return err
 		}
 	}

@@ -16,9 +16,9 @@ import (
 const checkedRecords = 2000
 
 // runPeers times each workload, once its contenders are seen to agree.
-func runPeers(l *lab) error {
+func runPeers(ws *workspace) error {
 	for _, w := range workloads {
-		if err := l.checkAgreement(w); err != nil {
+		if err := ws.checkAgreement(w); err != nil {
 			return fmt.Errorf("%s: %w", w.name, err)
 		}
 	}
@@ -27,10 +27,10 @@ func runPeers(l *lab) error {
 	printHeader(2, "workload", "program", "MB/s", "ratio", "peak MiB")
 	var groups []group
 	for _, w := range workloads {
-		if err := w.input.writeFile(l.dir, *records); err != nil {
+		if err := w.input.writeFile(ws.dir, *records); err != nil {
 			return err
 		}
-		size, results, err := l.race(l.contenders(w, w.input.file), w.input.file)
+		size, results, err := ws.race(ws.contenders(w, w.input.file), w.input.file)
 		if err != nil {
 			return err
 		}
@@ -44,8 +44,8 @@ func runPeers(l *lab) error {
 }
 
 // checkAgreement compares the output of every contender with what the workload wants, or else with the first's.
-func (l *lab) checkAgreement(w workload) error {
-	if err := w.input.writeFile(l.dir, checkedRecords); err != nil {
+func (ws *workspace) checkAgreement(w workload) error {
+	if err := w.input.writeFile(ws.dir, checkedRecords); err != nil {
 		return err
 	}
 	var want []string
@@ -67,10 +67,10 @@ func (l *lab) checkAgreement(w workload) error {
 	}
 
 	if w.want != nil {
-		if err := w.want.writeFile(l.dir, checkedRecords); err != nil {
+		if err := w.want.writeFile(ws.dir, checkedRecords); err != nil {
 			return err
 		}
-		document, err := os.ReadFile(filepath.Join(l.dir, w.want.file))
+		document, err := os.ReadFile(filepath.Join(ws.dir, w.want.file))
 		if err != nil {
 			return err
 		}
@@ -79,12 +79,12 @@ func (l *lab) checkAgreement(w workload) error {
 		}
 	}
 	independent := w.want != nil
-	for _, c := range l.contenders(w, w.input.file) {
+	for _, c := range ws.contenders(w, w.input.file) {
 		if c.silent {
 			continue
 		}
 		var out bytes.Buffer
-		if _, err := l.measure(c.argv, nil, &out); err != nil {
+		if _, err := ws.measure(c.argv, nil, &out); err != nil {
 			return err
 		}
 		if err := compare(c.name, out.Bytes()); err != nil {

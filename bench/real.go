@@ -20,7 +20,7 @@ import (
 var debianFiles = []string{"/usr/share/edict/kanjidic2.xml.gz", "/usr/share/khronos-api/gl.xml"}
 
 // runReal times the copying of real documents, to show that speed is not fitted to the generator's.
-func runReal(l *lab) error {
+func runReal(ws *workspace) error {
 	var paths []string
 	for _, path := range debianFiles {
 		if _, err := os.Stat(path); err != nil {
@@ -32,14 +32,14 @@ func runReal(l *lab) error {
 	fmt.Printf("\n## Real files\n\nEach has its root's content repeated, and is copied and checked. The ratio is to Expat's speed.\n")
 	printHeader(2, "file", "program", "MB/s", "ratio", "peak MiB")
 	for _, path := range append(paths, pflag.Args()...) {
-		if err := l.raceReal(path); err != nil {
+		if err := ws.raceReal(path); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
 	}
 	return nil
 }
 
-func (l *lab) raceReal(path string) error {
+func (ws *workspace) raceReal(path string) error {
 	const input = "real.xml"
 	document, err := readUnpacked(path)
 	if err != nil {
@@ -48,10 +48,10 @@ func (l *lab) raceReal(path string) error {
 	if document, err = enlarge(document, *realSize*1e6); err != nil {
 		return err
 	}
-	if err := os.WriteFile(filepath.Join(l.dir, input), document, 0o666); err != nil {
+	if err := os.WriteFile(filepath.Join(ws.dir, input), document, 0o666); err != nil {
 		return err
 	}
-	size, results, err := l.race(l.contenders(pass, input), input)
+	size, results, err := ws.race(ws.contenders(pass, input), input)
 	if err == nil {
 		printResults(fmt.Sprintf("`%s`, %.0f MB", strings.TrimSuffix(filepath.Base(path), ".gz"), megabytes(size)), results)
 	}

@@ -7,13 +7,13 @@ import (
 )
 
 // runScale shows that time grows with the input, and memory does not.
-func runScale(l *lab) error {
+func runScale(ws *workspace) error {
 	fmt.Printf("\n## Scale\n\nOne run at `-j 2`, through a pipe from the generator, which shares the processors.\n")
 	printHeader(1, "workload", "input MB", "seconds", "MB/s", "peak MiB")
 	for _, w := range []workload{pass, fromJSON, fromXML} {
 		products := w.input.prepare(poolSize)
 		for _, size := range *scales {
-			m, err := l.pipe(w, products, int64(size)*1e6)
+			m, err := ws.pipe(w, products, int64(size)*1e6)
 			if err != nil {
 				return err
 			}
@@ -25,7 +25,7 @@ func runScale(l *lab) error {
 }
 
 // pipe runs a workload on size bytes that are never on disk.
-func (l *lab) pipe(w workload, products catalogue, size int64) (measure, error) {
+func (ws *workspace) pipe(w workload, products catalogue, size int64) (measure, error) {
 	stdin, feed, err := os.Pipe()
 	if err != nil {
 		return measure{}, err
@@ -36,7 +36,7 @@ func (l *lab) pipe(w workload, products catalogue, size int64) (measure, error) 
 		defer feed.Close()
 		written <- products.write(feed, func(_ int, bytes int64) bool { return bytes < size })
 	}()
-	m, err := l.measure(append([]string{l.talstream, "-j", "2"}, w.args("-")...), stdin, nil)
+	m, err := ws.measure(append([]string{ws.talstream, "-j", "2"}, w.args("-")...), stdin, nil)
 	stdin.Close()
 	return m, cmp.Or(err, <-written)
 }

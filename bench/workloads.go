@@ -63,7 +63,7 @@ func findPeers() peers {
 }
 
 // contenders returns talstream, then each installed peer that can do the workload on an input.
-func (l *lab) contenders(w workload, input string) []contender {
+func (ws *workspace) contenders(w workload, input string) []contender {
 	var all []contender
 	add := func(installed bool, c contender) {
 		if installed {
@@ -73,22 +73,22 @@ func (l *lab) contenders(w workload, input string) []contender {
 	ours := func(name, binary, jobs string) {
 		add(binary != "", contender{name: name, argv: append([]string{binary, "-j", jobs}, w.args(input)...), ours: true})
 	}
-	ours("talstream -j 1", l.talstream, "1")
-	ours("talstream -j 2", l.talstream, "2")
-	ours("talstream -j 1, purego", l.purego, "1")
+	ours("talstream -j 1", ws.talstream, "1")
+	ours("talstream -j 2", ws.talstream, "2")
+	ours("talstream -j 1, purego", ws.purego, "1")
 
 	if w.input == ndjson {
-		add(true, contender{name: "Go by hand, with gjson", argv: []string{l.baseline, input}, reference: true})
-		add(true, contender{name: "Go text/template", argv: []string{l.goTemplate, input}, slow: true})
-		add(l.chameleon, contender{name: "Chameleon", argv: []string{systemPython, "from-json.py", input}, slow: true})
+		add(true, contender{name: "Go by hand, with gjson", argv: []string{ws.baseline, input}, reference: true})
+		add(true, contender{name: "Go text/template", argv: []string{ws.goTemplate, input}, slow: true})
+		add(ws.chameleon, contender{name: "Chameleon", argv: []string{systemPython, "from-json.py", input}, slow: true})
 		return all
 	}
-	add(l.expat, contender{name: "Expat, parsing only", argv: []string{"xmlwf", "-n", "-r", input}, reference: true, silent: true})
+	add(ws.expat, contender{name: "Expat, parsing only", argv: []string{"xmlwf", "-n", "-r", input}, reference: true, silent: true})
 	if w.want == nil {
 		sheet := w.name + ".xsl"
-		add(l.saxon, contender{name: "Saxon-HE", slow: true,
+		add(ws.saxon, contender{name: "Saxon-HE", slow: true,
 			argv: []string{"java", "-cp", saxonJar, "net.sf.saxon.Transform", "-s:" + input, "-xsl:" + sheet}})
-		add(l.xsltproc, contender{name: "xsltproc", argv: []string{"xsltproc", sheet, input}, slow: true})
+		add(ws.xsltproc, contender{name: "xsltproc", argv: []string{"xsltproc", sheet, input}, slow: true})
 	}
 	return all
 }

@@ -15,8 +15,8 @@ import (
 
 const module = "github.com/talstream/talstream"
 
-// A lab is a scratch folder with the programs under test, which all run in it.
-type lab struct {
+// A workspace is a scratch folder with the programs under test, which all run in it.
+type workspace struct {
 	peers
 	dir                  string
 	talstream, purego    string
@@ -24,29 +24,29 @@ type lab struct {
 	gnuTime              string // empty if it is not installed
 }
 
-func newLab(dir string) (*lab, error) {
-	l := &lab{peers: findPeers(), dir: dir, gnuTime: findGNUTime()}
+func newWorkspace(dir string) (*workspace, error) {
+	ws := &workspace{peers: findPeers(), dir: dir, gnuTime: findGNUTime()}
 	err := cmp.Or(
 		unpackFiles(dir),
-		l.build(&l.baseline, "baseline", "/bench/peers/baseline", ""),
-		l.build(&l.goTemplate, "gotemplate", "/bench/peers/gotemplate", ""),
+		ws.build(&ws.baseline, "baseline", "/bench/peers/baseline", ""),
+		ws.build(&ws.goTemplate, "gotemplate", "/bench/peers/gotemplate", ""),
 	)
 	if err != nil {
 		return nil, err
 	}
 	if *binary != "" {
-		l.talstream, err = filepath.Abs(*binary)
-		return l, err
+		ws.talstream, err = filepath.Abs(*binary)
+		return ws, err
 	}
-	if err := l.build(&l.talstream, "talstream", "/cmd/talstream", ""); err != nil {
+	if err := ws.build(&ws.talstream, "talstream", "/cmd/talstream", ""); err != nil {
 		return nil, err
 	}
-	return l, l.build(&l.purego, "purego", "/cmd/talstream", "purego")
+	return ws, ws.build(&ws.purego, "purego", "/cmd/talstream", "purego")
 }
 
 // build builds a package of this module as a release would, and sets path to the program.
-func (l *lab) build(path *string, name, pkg, tags string) error {
-	*path = filepath.Join(l.dir, name+".exe") // Windows needs the suffix, and no other system minds
+func (ws *workspace) build(path *string, name, pkg, tags string) error {
+	*path = filepath.Join(ws.dir, name+".exe") // Windows needs the suffix, and no other system minds
 	cmd := exec.Command("go", "build", "-tags="+tags, "-o", *path, module+pkg)
 	cmd.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if out, err := cmd.CombinedOutput(); err != nil {
@@ -74,15 +74,15 @@ type measure struct {
 }
 
 // measure runs a command. A nil stdin or stdout is the null device.
-func (l *lab) measure(argv []string, stdin io.Reader, stdout io.Writer) (measure, error) {
-	peakFile := filepath.Join(l.dir, "peak")
+func (ws *workspace) measure(argv []string, stdin io.Reader, stdout io.Writer) (measure, error) {
+	peakFile := filepath.Join(ws.dir, "peak")
 	timed := argv
-	if l.gnuTime != "" {
-		timed = append([]string{l.gnuTime, "-f", "%M", "-o", peakFile}, argv...)
+	if ws.gnuTime != "" {
+		timed = append([]string{ws.gnuTime, "-f", "%M", "-o", peakFile}, argv...)
 	}
 	var stderr strings.Builder
 	cmd := exec.Command(timed[0], timed[1:]...)
-	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = l.dir, stdin, stdout, &stderr
+	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = ws.dir, stdin, stdout, &stderr
 	start := time.Now()
 	if err := cmd.Run(); err != nil {
 		return measure{}, fmt.Errorf("%s: %w\n%s", strings.Join(argv, " "), err, &stderr)
@@ -102,8 +102,8 @@ type result struct {
 }
 
 // race times contenders on an input. They take turns, so that a busy spell falls on all alike.
-func (l *lab) race(contenders []contender, input string) (bytes int64, results []result, err error) {
-	info, err := os.Stat(filepath.Join(l.dir, input))
+func (ws *workspace) race(contenders []contender, input string) (bytes int64, results []result, err error) {
+	info, err := os.Stat(filepath.Join(ws.dir, input))
 	if err != nil {
 		return 0, nil, err
 	}
@@ -114,7 +114,7 @@ func (l *lab) race(contenders []contender, input string) (bytes int64, results [
 			if c.slow && round > 0 {
 				continue
 			}
-			m, err := l.measure(c.argv, nil, nil)
+			m, err := ws.measure(c.argv, nil, nil)
 			if err != nil {
 				return 0, nil, err
 			}
