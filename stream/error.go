@@ -3,11 +3,8 @@ package stream
 import (
 	"errors"
 	"fmt"
-	"strings"
 
-	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
-	"github.com/talstream/talstream/stream/internal/tal"
 )
 
 // Error is a fault in a document, in data, or in rendering one with the other.
@@ -44,32 +41,12 @@ func (e *Error) Error() string {
 // Unwrap returns Err.
 func (e *Error) Unwrap() error { return e.Err }
 
-// failure is a failed expression: the one kind of error that tal:on-error catches.
-type failure struct {
-	report *Error
-	kind   string
-}
-
-func (f *failure) Error() string { return f.report.Error() }
-
-func statementError(f *scope.Fault, file string, at fault.Position, s *tal.Statement) *Error {
-	e := &Error{File: file, Line: at.Line, Column: at.Column, Message: f.Message, Hint: f.Hint, Err: f.Err}
-	if s != nil {
-		e.Statement, e.Offset = strings.Clone(s.Text), min(max(f.Offset, 0), len(s.Text))
-	}
-	return e
-}
-
 // exported turns the errors of the inner packages into an *Error, or a join of several.
 func exported(err error) error {
 	switch e := err.(type) {
-	case *failure:
-		return e.report
 	case *fault.Error:
-		return &Error{File: e.File, Line: e.Line, Column: e.Column, Message: e.Message, Hint: e.Hint, Err: e.Err}
-	case *tal.Placed:
-		return statementError(e.Cause.Fault, e.File, e.Position, e.Cause.Statement)
-	case faults:
+		return errorOf(e)
+	case fault.List:
 		all := make([]error, len(e))
 		for i, one := range e {
 			all[i] = exported(one)
@@ -79,42 +56,13 @@ func exported(err error) error {
 	return err
 }
 
-// faults is several errors from compiling, none of which is a join.
-type faults []error
-
-func (f faults) Error() string { return errors.Join(f...).Error() }
-
-// allOf flattens the errors of the compiler. It returns nil if there are none.
-func allOf(errs ...error) error {
-	var all faults
-	for _, err := range errs {
-		if joined, ok := err.(interface{ Unwrap() []error }); ok {
-			err = allOf(joined.Unwrap()...)
-		}
-		if several, ok := err.(faults); ok {
-			all = append(all, several...)
-		} else if err != nil {
-			all = append(all, err)
-		}
+func errorOf(e *fault.Error) *Error {
+	public := &Error{
+		File: e.File, Line: e.Line, Column: e.Column, Message: e.Message, Hint: e.Hint,
+		Statement: e.Statement, Offset: e.Offset, Record: e.Record.Number, Err: e.Err,
 	}
-	if all == nil {
-		return nil
+	if r := e.Record; r.File != "" {
+		public.RecordFile, public.RecordLine, public.RecordColumn = r.File, r.Line, r.Column
 	}
-	return all
+	return public
 }
-
-// firstOf returns the first of the compiler's errors: the one at which a run stops.
-func firstOf(err error) error {
-	if all, ok := allOf(err).(faults); ok {
-		return all[0]
-	}
-	return nil
-}
-
-// usageError is an ErrOptions with a message of its own.
-type usageError string
-
-func optionsError(format string, args ...any) error { return usageError(fmt.Sprintf(format, args...)) }
-
-func (e usageError) Error() string { return string(e) }
-func (e usageError) Unwrap() error { return ErrOptions }

@@ -1,9 +1,10 @@
 package stream
 
 import (
-	"errors"
 	"io"
 	"io/fs"
+
+	"github.com/talstream/talstream/stream/internal/fault"
 )
 
 // Options says how a document is read and run. A nil *Options, like the zero value, gives the defaults.
@@ -97,27 +98,5 @@ type Rejection struct {
 	Err    *Error
 }
 
-// Result is the account of a run. After a failure it covers the work done until then.
-type Result struct {
-	Records      int64 // records read, the rejected ones too
-	Rejected     int64
-	BytesRead    int64 // before decompression
-	BytesWritten int64
-	Parts        []Part
-	Repairs      Repairs
-	Warnings     []*Error // such as a rule that never matched
-}
-
-// Part is one document of a Split.
-type Part struct{ Records, Bytes int64 }
-
-// Repairs counts what Options.Repair mended.
-type Repairs struct {
-	Ampersands int64 // bare ones, escaped
-	Entities   int64 // HTML's, replaced by their characters
-	Bytes      int64 // not UTF-8, read as Windows-1252
-	Characters int64 // forbidden in XML, dropped or made a space
-}
-
 // ErrOptions is wrapped by errors that lie in the Options or the Data's settings, not in any input.
-var ErrOptions = errors.New("invalid options")
+var ErrOptions = fault.ErrOptions

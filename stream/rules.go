@@ -5,6 +5,8 @@ import (
 	"io"
 	"slices"
 
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/library"
 	"github.com/talstream/talstream/stream/internal/tal"
 )
 
@@ -15,7 +17,7 @@ type Rules struct{ rules []*tal.Rule }
 // error joins an [*Error] for every fault in a rule, and for the first in the markup.
 func ParseRules(r io.Reader, opts *Options) (*Rules, error) {
 	return compileRules(opts, func(name string, c *tal.Compiler) ([]*tal.Rule, error) {
-		text, at, err := readDetached(context.Background(), r, name, c.Language)
+		text, at, err := library.ReadDetached(context.Background(), r, name, c.Language)
 		if err != nil {
 			return nil, err
 		}
@@ -39,7 +41,7 @@ func NewRules(opts *Options, rules ...Rule) (*Rules, error) {
 		var errs []error
 		for _, r := range rules {
 			if r.Drop && r.Condition != "" {
-				return nil, optionsError("the rule for %s has both a condition and drop: a false condition drops the element by itself", r.Match)
+				return nil, fault.Usagef("the rule for %s has both a condition and drop: a false condition drops the element by itself", r.Match)
 			}
 			if r.Drop {
 				r.Condition = "nothing"
@@ -52,23 +54,20 @@ func NewRules(opts *Options, rules ...Rule) (*Rules, error) {
 			rule, err := c.NewRule(name, settings)
 			compiled, errs = append(compiled, rule), append(errs, err)
 		}
-		return compiled, allOf(errs...)
+		return compiled, fault.All(errs...)
 	})
 }
 
 func compileRules(o *Options, compile func(name string, c *tal.Compiler) ([]*tal.Rule, error)) (*Rules, error) {
-	opts, err := o.withDefaults()
+	cfg, err := o.config()
 	if err != nil {
 		return nil, err
 	}
-	language, err := opts.language(false)
-	if err != nil {
-		return nil, err
-	}
+	language := cfg.Language(false)
 	language.Markup.Fragment = false
-	rules, err := compile(opts.Name, &tal.Compiler{Language: language})
+	rules, err := compile(cfg.Name, &tal.Compiler{Language: language})
 	if err != nil {
-		return nil, exported(allOf(err))
+		return nil, exported(fault.All(err))
 	}
 	return &Rules{rules}, nil
 }

@@ -137,7 +137,7 @@ func (p *pass) hold(b *batch, h head) (held bool, err error) {
 func (p *pass) tryHold(b *batch, h head, limit int) (held bool, err error) {
 	held, b.bad, err = p.walker.hold(b.members, limit, p.tolerates(h.name))
 	if malformed, ok := err.(*fault.Error); ok && malformed.Err == nil && p.takes(h.name) && p.shape.hasRecords() {
-		malformed.Record = h.at
+		malformed.Record.Position = h.at
 	}
 	if held && b.bad != nil && p.firstBad == nil {
 		p.firstBad, p.suspects = b.bad, append(p.suspects, p.region)

@@ -7,14 +7,36 @@ import (
 	"io/fs"
 )
 
-// Error is malformed input, a passed limit or a failed read.
+// Error is malformed input, a passed limit, a failed read or a failed expression. It also serves as a warning.
 type Error struct {
 	File string
 	Position
 	Message string
 	Hint    string
-	Record  Position // where the record that it is in starts, if it is known to be in one
-	Err     error    // the cause, if it is a failed read
+	Record  Record // the one that it is in, if that is known
+	Err     error  // the cause, if it is a failed read or a caller's function
+
+	// Statement is the TAL attribute that failed, if one did, and Offset the byte in it that is at fault.
+	Statement string
+	Offset    int
+	// Exception is Python's name for the failure of an expression. No other Error can be caught.
+	Exception string
+}
+
+// Record identifies a record. A reader knows only its Position; the loop over it adds the rest.
+type Record struct {
+	Number int64 // from 1
+	File   string
+	Position
+}
+
+// Catchable returns err if it is a failed expression, which tal:on-error may catch and a run may
+// reject a record for. Otherwise it returns nil.
+func Catchable(err error) *Error {
+	if e, ok := err.(*Error); ok && e.Exception != "" {
+		return e
+	}
+	return nil
 }
 
 // At returns an Error with a formatted message.

@@ -8,23 +8,6 @@ import (
 	"github.com/talstream/talstream/stream/internal/demand"
 )
 
-// Unpositional lists the loops of which the statements may ask more than follows from the index;
-// "" is any.
-func (s *Statements) Unpositional() (names []string) {
-	for e := range s.Expressions {
-		for _, read := range e.Reads() {
-			switch steps := read.Steps; {
-			case read.Root != "repeat", len(steps) == 1 && scope.Positional(steps[0]):
-			case len(steps) < 2:
-				names = append(names, "")
-			case !scope.Positional(steps[1]):
-				names = append(names, steps[0])
-			}
-		}
-	}
-	return names
-}
-
 // Analysis works out what compiled statements may read of each source. It follows variables and
 // macros as a run would, but takes every branch, and each loop once.
 type Analysis struct {
@@ -260,7 +243,3 @@ func (a *Analysis) repeatProperty(steps []string) {
 		}
 	}
 }
-
-// BuiltIn is the built-in names.
-var BuiltIn = []string{"here", "context", "options", "repeat", "attrs", "nothing", "default", "error", "template",
-	"container", "macroname", "elements", "referents", "CONTEXTS"}

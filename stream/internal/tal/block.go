@@ -21,11 +21,13 @@ type Block struct {
 // Body is compiled content: literal runs, each followed by an element, and a last literal run.
 type Body struct {
 	Ops   []Op
-	Tail  Literal
+	Tail  string
 	Block *Block
 
 	// Ordered is set if it must be run for one record after another.
 	Ordered bool
+	// Pure is set if all its statements are.
+	Pure bool
 	// Unpositional lists the loops of which it may ask more than follows from the index; "" is any.
 	Unpositional []string
 
@@ -34,19 +36,9 @@ type Body struct {
 
 // Op is a literal run and an element.
 type Op struct {
-	Literal
+	Text    string
 	Element *Element
 	Run     *Shortcut // of this op and some that follow, or nil
-}
-
-// Literal is markup to copy.
-type Literal struct {
-	Text string
-	Seam bool // see markup.OpensSeam
-}
-
-func literal(text []byte) Literal {
-	return Literal{string(text), markup.OpensSeam(string(text[:min(len(text), 2)]))}
 }
 
 // Surroundings is what a part of a document needs to know about the rest.
@@ -126,7 +118,7 @@ func (c *Compiler) block(t markup.Tokenizer, block *Block, context *Context) (*B
 
 // body compiles the content of the innermost open element, and returns its end tag.
 func (b *builder) body(context *Context) (_ *Body, end string, _ error) {
-	body, depth := &Body{Block: b.block}, b.tokens.Depth()
+	body, depth := &Body{Block: b.block, Pure: true}, b.tokens.Depth()
 	for text := []byte(nil); ; {
 		b.tokens.Watch(context.Watch)
 		t, err := b.tokens.Next(depth)
@@ -141,7 +133,7 @@ func (b *builder) body(context *Context) (_ *Body, end string, _ error) {
 		case markup.More:
 			continue
 		case markup.End, markup.Done:
-			body.Tail = literal(text)
+			body.Tail = string(text)
 			body.joinShortcuts()
 			return body, string(t.Tag), nil
 		}
@@ -160,7 +152,7 @@ func (b *builder) body(context *Context) (_ *Body, end string, _ error) {
 		} else {
 			text = append(text, t.Lead...)
 		}
-		body.Ops, text = append(body.Ops, Op{Literal: literal(text), Element: el}), text[:0]
+		body.Ops, text = append(body.Ops, Op{Text: string(text), Element: el}), text[:0]
 		if err := b.element(el, depth, context); err != nil {
 			return body, "", err
 		}
@@ -198,6 +190,7 @@ func (b *builder) element(el *Element, depth int, outer *Context) (err error) {
 // include takes in what an element inside the body needs.
 func (body *Body) include(s *Statements, inner *Body) {
 	body.Ordered = body.Ordered || s.Ordered || inner.Ordered
+	body.Pure = body.Pure && s.Pure && inner.Pure
 	body.counts = body.counts || inner.counts || s.reads("repeat")
 	for _, name := range append(s.Unpositional(), inner.Unpositional...) {
 		if !slices.Contains(body.Unpositional, name) {

@@ -53,9 +53,9 @@ func (c *Compiler) value(tag string, a *markup.Attribute) (string, error) {
 }
 
 // declare applies the declarations of a tag, and removes the engine's own from Kept.
-func (c *Compiler) declare(t *Tag, context *Context) *Context {
+func (c *Compiler) declare(t *markup.StartTag, context *Context) *Context {
 	t.Kept = slices.DeleteFunc(t.Kept, func(a markup.Attribute) bool {
-		prefix, ok := markup.Declares(c.fold(a.NameIn(t.Text)))
+		prefix, ok := markup.Declares(c.Fold(a.NameIn(t.Text)))
 		if !ok {
 			return false
 		}
@@ -78,7 +78,7 @@ func (c *Compiler) declare(t *Tag, context *Context) *Context {
 // spaceOf returns the namespace of an attribute of an element in own, if it is the engine's.
 func (c *Compiler) spaceOf(name string, context *Context, own namespace) namespace {
 	if prefix := markup.Prefix(name); prefix != "" {
-		return context.lookup(c.fold(prefix))
+		return context.lookup(c.Fold(prefix))
 	}
 	if name == "xmlns" {
 		return foreign
@@ -88,14 +88,14 @@ func (c *Compiler) spaceOf(name string, context *Context, own namespace) namespa
 
 // Strip makes t the tag with this text, without its statements. It returns the context inside
 // the element, and whether the element is the engine's own.
-func (c *Compiler) Strip(t *Tag, text string, empty bool, outer *Context) (inner *Context, own bool) {
+func (c *Compiler) Strip(t *markup.StartTag, text string, empty bool, outer *Context) (inner *Context, own bool) {
 	t.Set(text, empty, c.HTML)
 	inner, c.key = outer, c.key[:0]
 	count := len(t.Kept)
 	if c.HTML || slices.ContainsFunc(t.Kept, func(a markup.Attribute) bool { return text[a.Name] == 'x' }) {
 		inner = c.declare(t, outer)
 	}
-	space := inner.lookup(c.fold(markup.Prefix(t.Name())))
+	space := inner.lookup(c.Fold(markup.Prefix(t.Name())))
 	kept := t.Kept[:0]
 	for i := range t.Kept {
 		if a := &t.Kept[i]; c.spaceOf(a.NameIn(text), inner, space) == foreign {
@@ -113,7 +113,7 @@ func (c *Compiler) Strip(t *Tag, text string, empty bool, outer *Context) (inner
 // Element makes el the element with this start tag, which it borrows. It reports false if the tag
 // is plain. After an error, el still says what the prefixes mean inside it.
 func (c *Compiler) Element(el *Element, tag string, empty bool, outer *Context) (ok bool, err error) {
-	if el.Context, _ = c.Strip(&el.Tag, tag, empty, outer); len(c.key) == 0 {
+	if el.Context, _ = c.Strip(&el.StartTag, tag, empty, outer); len(c.key) == 0 {
 		return false, nil
 	}
 	if el.Statements = c.statements[cacheKey{context: el.Context, text: string(c.key)}]; el.Statements == nil || c.Markup.Plain {
@@ -137,12 +137,12 @@ func (i *Insert) statement() *Statement {
 	return i.Referent.Statement
 }
 
-func (c *Compiler) newParser() *parser { return &parser{Language: c.Language, seen: map[string]bool{}} }
+func (c *Compiler) newParser() *parser { return &parser{Language: c.Language} }
 
 // compile compiles the statements in a start tag.
 func (c *Compiler) compile(tag string, context *Context) (*Statements, error) {
 	p := c.newParser()
-	own := context.lookup(c.fold(markup.Prefix(markup.TagName(tag))))
+	own := context.lookup(c.Fold(markup.Prefix(markup.TagName(tag))))
 	p.Own, p.NoTags = own != foreign, own != foreign
 	for _, a := range markup.LexTag(nil, tag, c.HTML) {
 		if space := c.spaceOf(a.NameIn(tag), context, own); space == talSpace || space == metalSpace {

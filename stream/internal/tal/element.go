@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/eval"
+	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
 )
@@ -17,8 +18,8 @@ type Language struct {
 	Markup markup.Config
 }
 
-// fold makes a name comparable: HTML ignores case.
-func (l *Language) fold(name string) string {
+// Fold makes a name comparable: HTML ignores case.
+func (l *Language) Fold(name string) string {
 	if l.HTML {
 		return strings.ToLower(name)
 	}
@@ -31,7 +32,7 @@ func (l *Language) SameName(a, b string) bool { return a == b || l.HTML && strin
 // Element is an element that has statements, or changes what prefixes mean.
 type Element struct {
 	*Statements
-	Tag
+	markup.StartTag
 	Context *Context // inside it
 	Lead    string   // the line break and indent that belong to each repetition
 	At      fault.Position
@@ -68,14 +69,14 @@ func (l *Language) Locate(tag string, at fault.Position, s *Statement) fault.Pos
 	return at
 }
 
-// Placed is an Error and where it is.
-type Placed struct {
-	File string
-	fault.Position
-	Cause *Error
+// Describe gives a fault its statement, which may be nil, and its place.
+func Describe(f *scope.Fault, s *Statement, file string, at fault.Position) *fault.Error {
+	e := &fault.Error{File: file, Position: at, Message: f.Message, Hint: f.Hint, Err: f.Err}
+	if s != nil {
+		e.Statement, e.Offset = strings.Clone(s.Text), min(max(f.Offset, 0), len(s.Text))
+	}
+	return e
 }
-
-func (p *Placed) Error() string { return p.Cause.Message }
 
 // Place gives a place to each Error in err, which came from a tag.
 func (l *Language) Place(err error, file, tag string, at fault.Position) error {
@@ -87,7 +88,7 @@ func (l *Language) Place(err error, file, tag string, at fault.Position) error {
 		return errors.Join(all...)
 	}
 	if e, ok := err.(*Error); ok {
-		return &Placed{file, l.Locate(tag, at, e.Statement), e}
+		return Describe(e.Fault, e.Statement, file, l.Locate(tag, at, e.Statement))
 	}
 	return err
 }

@@ -22,7 +22,7 @@ type parser struct {
 	*Language
 	Statements
 	current *Statement
-	seen    map[string]bool
+	seen    []string // the names of the statements so far
 	errs    []error
 }
 
@@ -62,7 +62,7 @@ func init() {
 func (p *parser) statement(space namespace, written, value string) {
 	p.current = &Statement{Name: written, Text: written + `="` + value + `"`}
 	prefix := written[:strings.IndexByte(written, ':')+1]
-	name := p.fold(written[len(prefix):])
+	name := p.Fold(written[len(prefix):])
 	switch parse := parsers[space][name]; {
 	case parse == nil:
 		var known []string
@@ -77,10 +77,10 @@ func (p *parser) statement(space namespace, written, value string) {
 		} else if f.Hint == "" {
 			f.Hint = "the statements are " + scope.Enumerate(known)
 		}
-	case p.seen[name]:
+	case slices.Contains(p.seen, name):
 		p.fail(0, "the element has %s twice", name)
 	default:
-		p.seen[name] = true
+		p.seen = append(p.seen, name)
 		parse(p, text{value, len(written) + len(`="`)})
 	}
 }
@@ -95,6 +95,7 @@ func (p *parser) finish() (*Statements, error) {
 		p.fail(0, "a macro takes the place of the element, so content and replace cannot go with it")
 	}
 	s := p.Statements
+	s.derive(p.seen)
 	return &s, errors.Join(p.errs...)
 }
 

@@ -126,7 +126,7 @@ func (c *Compiler) Rules(file, text string, at fault.Position) ([]*Rule, error) 
 		}
 		depth := b.tokens.Depth()
 		el := &Element{At: b.tokens.OpenAt(depth), Block: b.block}
-		el.Context, _ = c.Strip(&el.Tag, string(t.Tag), t.Empty, outer)
+		el.Context, _ = c.Strip(&el.StartTag, string(t.Tag), t.Empty, outer)
 		prefix := markup.Prefix(el.Name())
 		want := [...]string{1: "rules", 2: "rule"}[depth]
 		if el.Context.lookup(prefix) != talSpace || strings.TrimPrefix(el.Name(), prefix+":") != want {
@@ -162,7 +162,7 @@ func (b *builder) ruleAt(el *Element) (*Rule, error) {
 		b.errs = append(b.errs, b.Place(err, b.block.File, el.Text, el.At))
 	}
 	body, _, err := b.body(el.Context)
-	if hasAction || len(body.Ops) > 0 || !markup.IsFiller(body.Tail.Text) {
+	if hasAction || len(body.Ops) > 0 || !markup.IsFiller(body.Tail) {
 		el.Body = body
 	}
 	if b.errs == nil {

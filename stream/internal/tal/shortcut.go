@@ -6,6 +6,7 @@ import (
 	"github.com/talstream/talstream/eval"
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/writer"
 )
 
 // Shortcut is a flat form of the common elements, those that only set attributes and text: literal
@@ -21,14 +22,11 @@ type Shortcut struct {
 
 // Piece is a literal run and a value.
 type Piece struct {
-	Before    string
-	Head      [2][16]byte // the start of Before, to be copied without a call
-	Value     *eval.Expr
-	Mode      markup.Mode
-	Attribute string      // ` name="`, if the value is all of an attribute, which null removes
-	Path      []scope.Key // of the Value, if it has one
-	SameRoot  bool        // that starts as the one before does
-	InString  bool        // the value is a part of a string:
+	writer.Slot
+	Value    *eval.Expr
+	Path     []scope.Key // of the Value, if it has one
+	SameRoot bool        // that starts as the one before does
+	InString bool        // the value is a part of a string:
 }
 
 // few bounds the ops of a Shortcut, which all run again if it declines, and the attributes that it sets.
@@ -36,8 +34,7 @@ const few = 16
 
 // add puts a piece behind the Tail.
 func (s *Shortcut) add(p Piece) {
-	p.Before, p.Path, p.SameRoot = s.Tail+p.Before, p.Value.Path(), false
-	copy(p.Head[1][:], p.Before[copy(p.Head[0][:], p.Before):])
+	p.Slot, p.Path, p.SameRoot = p.Slot.Behind(s.Tail), p.Value.Path(), false
 	if n := len(s.Pieces); n > 0 && p.Path != nil && s.Pieces[n-1].Path != nil {
 		p.SameRoot = p.Path[0].Is(s.Pieces[n-1].Path[0])
 	}
@@ -48,7 +45,7 @@ func (s *Shortcut) add(p Piece) {
 func (s *Shortcut) text(e *Expr, mode markup.Mode, attribute string) bool {
 	literals, values := e.Parts()
 	if literals == nil {
-		s.add(Piece{Value: e.Expr, Mode: mode, Attribute: attribute})
+		s.add(Piece{Slot: writer.Slot{Mode: mode, Attribute: attribute}, Value: e.Expr})
 		return true
 	}
 	s.Tail += attribute
@@ -58,7 +55,7 @@ func (s *Shortcut) text(e *Expr, mode markup.Mode, attribute string) bool {
 			return false
 		}
 		if i < len(values) {
-			s.add(Piece{Value: values[i], Mode: mode, InString: true})
+			s.add(Piece{Slot: writer.Slot{Mode: mode}, Value: values[i], InString: true})
 		}
 	}
 	if attribute != "" {
@@ -74,16 +71,6 @@ func (s *Shortcut) join(literal string, next *Shortcut) {
 		s.add(p)
 	}
 	s.Tail += next.Tail
-}
-
-// reads reports whether an expression starts a path with one of the names.
-func (s *Statements) reads(names ...string) bool {
-	for e := range s.Expressions {
-		if slices.ContainsFunc(e.Reads(), func(r eval.Read) bool { return slices.Contains(names, r.Root) }) {
-			return true
-		}
-	}
-	return false
 }
 
 // shortcut returns the flat form of one repetition of a compiled element, or nil.
@@ -105,7 +92,7 @@ func (l *Language) shortcut(el *Element) *Shortcut {
 			return nil
 		}
 	case len(el.Body.Ops) == 0 && tags:
-		s.Tail += el.Body.Tail.Text
+		s.Tail += el.Body.Tail
 	default:
 		s.Children = true
 	}
@@ -152,7 +139,7 @@ func (body *Body) joinShortcuts() {
 	for i := range body.Ops {
 		op := &body.Ops[i]
 		el, s := op.Element, op.Element.Shortcut
-		if s == nil || s.Children || op.Seam || el.Defines != nil || el.Condition != nil || el.Repeats != nil || el.OnError != nil {
+		if s == nil || s.Children || markup.OpensSeam(op.Text) || el.Defines != nil || el.Condition != nil || el.Repeats != nil || el.OnError != nil {
 			run = nil
 			continue
 		}

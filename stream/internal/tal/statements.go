@@ -1,7 +1,18 @@
-// Package tal compiles the statements in markup. What it makes is immutable, and package stream runs it.
+// Package tal compiles statements and rules, and derives the facts that the rest of the engine
+// relies on: what they read of the data, whether order matters, and whether a result may be reused.
+//
+// A Compiler turns one start tag into an Element, for a document that is streamed, or a stretch of
+// markup into a Body: literal runs with an Element between each two. An Analysis follows compiled
+// statements to find the demand on each source.
+//
+// What a Compiler makes is immutable once it is returned, so any number of goroutines may run it.
+// Each derived fact errs on the safe side: a statement or a name that the derivation does not know
+// makes its element impure.
 package tal
 
 import (
+	"strings"
+
 	"github.com/talstream/talstream/eval"
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/markup"
@@ -26,6 +37,11 @@ type Statements struct {
 
 	// Ordered is set if running the statements affects, or depends on, what other records do.
 	Ordered bool
+	// Pure is set if the result follows from the element's bytes, the variables and the data, and
+	// running the statements has no effect but output.
+	Pure bool
+	// OnlyTag is set if the statements do no more than drop the element or set its attributes.
+	OnlyTag bool
 }
 
 // Statement is one attribute, for messages.
@@ -111,4 +127,14 @@ func (s *Statements) inserts() (all []*Insert) {
 		all = append(all, s.OnError)
 	}
 	return all
+}
+
+// MayHaveAttribute reports whether a stretch of a tag may have one of the attributes that are set.
+func (s *Statements) MayHaveAttribute(tag string) bool {
+	for i := range s.Attributes {
+		if strings.Contains(tag, s.Attributes[i].Name) {
+			return true
+		}
+	}
+	return false
 }

@@ -1,0 +1,109 @@
+package stream
+
+import (
+	"cmp"
+	"runtime"
+	"strings"
+
+	"github.com/talstream/talstream/eval"
+	"github.com/talstream/talstream/stream/internal/engine"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/input"
+	"github.com/talstream/talstream/stream/internal/records"
+	"github.com/talstream/talstream/stream/internal/tal"
+)
+
+const (
+	defaultMaxRecord = 64 << 20
+	largestMaxRecord = 1 << 30
+	defaultMaxDepth  = 10_000
+	largestMaxDepth  = 100_000 // each level takes some of a goroutine's stack
+)
+
+var (
+	dialects    = map[Dialect]tal.Dialect{"": tal.Native, Native: tal.Native, Zope: tal.Zope}
+	syntaxKinds = map[Syntax]input.Kind{"": input.AnyDocument, XML: input.XML, HTML: input.HTML}
+	formatKinds = map[Format]input.Kind{
+		"": input.AnyData, FormatJSON: input.JSON, FormatNDJSON: input.NDJSON,
+		FormatXML: input.XML, FormatCSV: input.CSV, FormatTSV: input.TSV,
+	}
+)
+
+// config checks the options, and returns them as the engine wants them.
+func (o *Options) config() (cfg *engine.Config, err error) {
+	o = cmp.Or(o, new(Options))
+	if err := o.check(); err != nil {
+		return nil, err
+	}
+	cfg = &engine.Config{
+		Name: cmp.Or(o.Name, "<input>"), Kind: syntaxKinds[o.Syntax], Dialect: dialects[o.Dialect], Fragment: o.Fragment,
+		Encoding: o.Encoding, OutputEncoding: o.OutputEncoding, Repair: o.Repair, FS: o.FS,
+		Editing: len(o.Rules) > 0 || strings.Contains(o.Record, "/"), Record: o.Record,
+		Jobs: cmp.Or(o.Jobs, runtime.GOMAXPROCS(0)), TempDir: o.TempDir, Progress: o.Progress,
+		Limits: fault.Limits{Record: cmp.Or(o.MaxRecord, defaultMaxRecord), Depth: cmp.Or(o.MaxDepth, defaultMaxDepth)},
+		Plain:  o.plain, Window: o.window,
+	}
+	for _, rules := range o.Rules {
+		cfg.Rules = append(cfg.Rules, rules.rules...)
+	}
+	if reject := o.Reject; reject != nil {
+		cfg.Reject = func(r records.Rejection) error {
+			return reject(Rejection{Record: r.Err.Record.Number, Raw: r.Raw, Err: errorOf(r.Err)})
+		}
+	}
+	cfg.Split = (*engine.Split)(o.Split)
+	cfg.Funcs, err = engine.AdaptFuncs(o.Funcs)
+	return cfg, err
+}
+
+func (o *Options) check() error {
+	_, knownDialect := dialects[o.Dialect]
+	_, knownSyntax := syntaxKinds[o.Syntax]
+	switch split := o.Split; {
+	case !knownDialect:
+		return fault.Usagef("unknown dialect %q: use native or zope", o.Dialect)
+	case !knownSyntax:
+		return fault.Usagef("unknown syntax %q: use xml or html", o.Syntax)
+	case o.Jobs < 0:
+		return fault.Usagef("the number of jobs cannot be negative")
+	case o.MaxRecord < 0 || o.MaxRecord > largestMaxRecord:
+		return fault.Usagef("the record limit must be between 1 byte and 1 GiB")
+	case o.MaxDepth < 0 || o.MaxDepth > largestMaxDepth:
+		return fault.Usagef("the depth limit must be between 1 and %d", largestMaxDepth)
+	case split != nil && (split.Create == nil || split.Records < 0 || split.Bytes < 0):
+		return fault.Usagef("a Split needs Create, and limits that are not negative")
+	}
+	return checkCharset(o.Encoding)
+}
+
+// checkData checks the settings of data, and returns it as the engine wants it.
+func checkData(data []Data) (checked []engine.Data, _ error) {
+	for _, d := range data {
+		if d.Name == "here" {
+			d.Name = ""
+		}
+		kind, known := formatKinds[d.Format]
+		switch err := checkCharset(d.Encoding); {
+		case err != nil:
+			return nil, err
+		case !known:
+			return nil, fault.Usagef("unknown data format %q: use json, ndjson, xml, csv or tsv", d.Format)
+		case d.Name != "" && !eval.IsIdentifier(d.Name):
+			return nil, fault.Usagef("%q cannot name data: a name is a letter or _, then letters, digits or _", d.Name)
+		case d.Path == "" && d.Reader == nil && d.produce == nil:
+			return nil, fault.Usagef("data %q has neither a Path nor a Reader", cmp.Or(d.Name, "here"))
+		}
+		checked = append(checked, engine.Data{
+			Name: d.Name, Path: d.Path, Kind: kind, Encoding: d.Encoding, Reader: d.Reader, Produce: d.produce,
+			CSVDelimiter: d.CSVDelimiter, CSVSkip: d.CSVSkip, CSVNoHeader: d.CSVNoHeader,
+		})
+	}
+	return checked, nil
+}
+
+func checkCharset(name string) error {
+	if err := input.CheckCharset(name); err != nil {
+		return fault.Usagef("%v", err)
+	}
+	return nil
+}

@@ -1,0 +1,83 @@
+package edit
+
+import (
+	"slices"
+
+	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/render"
+	"github.com/talstream/talstream/stream/source"
+)
+
+// takeForest reads the children that are whole in the window, and reports whether there are any.
+func (e *editor) takeForest(s *markup.Scanner) bool {
+	e.forest.Reset()
+	e.forest.File, e.forest.Namespaces = e.name, e.namespaces()
+	s.Forest(&e.forest.Tree)
+	return len(e.forest.Nodes) > 0
+}
+
+func (e *editor) editForest() error {
+	t := &e.forest
+	return e.editNodes(t, 0, len(t.Nodes), 0, len(t.Text))
+}
+
+// editForests goes on as long as there are whole children.
+func (e *editor) editForests() (took bool, _ error) {
+	for count := 0; e.takeForest(e.scanner); count++ {
+		took = true
+		if err := e.editForest(); err != nil {
+			return true, err
+		}
+		if count > 0 && e.names.full() && e.r.CanShare() && !e.rules.ordered {
+			return true, e.r.Share(e.newTask)
+		}
+		if err := e.r.Tick(); err != nil {
+			return true, err
+		}
+	}
+	return took, nil
+}
+
+// newTask has a worker edit forests from where e is now.
+func (e *editor) newTask(worker *render.Renderer) render.Task {
+	w, ok := worker.Feed.(*editor)
+	if !ok {
+		w = &editor{r: worker, rules: e.rules, name: e.name, config: e.config, names: e.names}
+		worker.Feed = w
+	}
+	w.path, w.target = slices.Clip(e.path), e.target
+	return render.Task{Take: func() (bool, error) { return w.takeForest(e.scanner), nil }, Render: w.editForest}
+}
+
+// editNodes edits a stretch of a tree's text, and the nodes that are in it.
+func (e *editor) editNodes(tree *source.Tree, node, after, from, to int) error {
+	out := e.r.Out
+	for ; node < after; node++ {
+		n := &tree.Nodes[node]
+		if !e.names.full() {
+			e.names.note(tree, node)
+		}
+		candidates := e.rules.candidatesFor(tree, n)
+		if candidates == nil {
+			continue
+		}
+		t := e.match(tree, node, candidates)
+		if t == nil {
+			continue
+		}
+		var before []byte
+		before, t.lead = markup.SplitLead(tree.Text[from:n.Start])
+		out.Join(borrow.String(before))
+		err := t.edit(nil)
+		if e.release(t); err == nil {
+			err = out.Spill()
+		}
+		if err != nil {
+			return err
+		}
+		from, node = int(n.End), int(n.After)-1
+	}
+	out.Join(borrow.String(tree.Text[from:to]))
+	return nil
+}

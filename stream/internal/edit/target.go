@@ -1,0 +1,113 @@
+package edit
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/source"
+)
+
+// target is an element that rules have matched.
+type target struct {
+	editor   *editor
+	tree     *source.Tree
+	node     int
+	rules    []*tal.Rule
+	lead     []byte
+	isRecord bool
+	tag      markup.StartTag
+
+	// If it is streamed, tree has only its start tag.
+	depth    int // in the scanner; 0 if it is held
+	consumed bool
+	end      []byte
+}
+
+var nodeKey = scope.KeyOf("node")
+
+// Origin implements render.Matched.
+func (t *target) Origin() scope.Origin { return t.tree.Origin(t.node) }
+
+// Tag implements render.Matched.
+func (t *target) Tag() (string, *markup.DTD) { return t.tree.Tag(t.node), t.tree.DTD }
+
+func (t *target) readsContent() bool {
+	return slices.ContainsFunc(t.rules, func(rule *tal.Rule) bool { return rule.ReadsContent })
+}
+
+func (t *target) isEmpty() bool { return strings.HasSuffix(t.tree.Tag(t.node), "/>") }
+
+// edit runs the rules of the element, which is malformed if bad is set.
+func (t *target) edit(bad error) (err error) {
+	e, r := t.editor, t.editor.r
+	outer, mark := e.target, r.Env.Mark()
+	if e.target = t; bad == nil {
+		err = t.bindNode()
+	}
+	switch {
+	case err != nil:
+	case t.isRecord:
+		err = r.Record(t, r.Records.Read+1, bad, t.applyAll)
+	default:
+		err = t.applyAll()
+	}
+	r.Env.Pop(mark)
+	e.target = outer
+	return err
+}
+
+func (t *target) bindNode() error {
+	e, tree, node := t.editor, t.tree, t.node
+	if n := &tree.Nodes[node]; int(n.End-n.Start) > e.config.Limits.Record && t.readsContent() {
+		return e.config.Limits.TooBig(e.name, tree.Place(node), heldByRule)
+	}
+	if tree.DTD.HasMarkup() && t.readsContent() {
+		// As data, the element has the elements that its entities hold.
+		text, err := tree.AppendElement(nil, node, tree.Namespaces)
+		if at := tree.Place(node); err == nil {
+			tree, node = &source.Tree{File: tree.File}, 0
+			if err := e.expander.ParseTree(&tree.Tree, borrow.String(text), at, e.config); err != nil {
+				return err
+			}
+		}
+	}
+	e.r.Env.Push(nodeKey, tree.Element(node))
+	return nil
+}
+
+// children edits the content.
+func (t *target) children() error {
+	if n := &t.tree.Nodes[t.node]; t.depth == 0 {
+		return t.editor.editNodes(t.tree, t.node+1, int(n.After), int(n.Content), int(n.Close))
+	}
+	end, err := t.editor.streamInside(t.tree, t.depth)
+	if err == nil {
+		t.end, t.consumed = append(t.end[:0], end...), true
+	}
+	return err
+}
+
+// skip reads past what is left of the element, and returns its end tag.
+func (t *target) skip() (end []byte, err error) {
+	if t.depth == 0 {
+		n := &t.tree.Nodes[t.node]
+		return t.tree.Text[n.Close:n.End], nil
+	}
+	scanner := t.editor.scanner
+	scanner.Watch(nil)
+	scanner.Tolerant = false
+	for !t.consumed {
+		token, err := scanner.Next(t.depth)
+		if err != nil {
+			return nil, err
+		}
+		if token.Kind == markup.End {
+			t.end, t.consumed = append(t.end[:0], token.Tag...), true
+		}
+	}
+	return t.end, nil
+}

@@ -1,0 +1,49 @@
+package edit
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/source"
+)
+
+// sample is the names of the first elements of a document, for hints.
+type sample struct {
+	seen  []string
+	count int
+}
+
+const sampleSize = 500
+
+func (s *sample) full() bool { return s.count == sampleSize }
+
+func (s *sample) note(t *source.Tree, node int) {
+	if s.full() {
+		return
+	}
+	if s.count++; !slices.Contains(s.seen, t.Name(node)) {
+		s.seen = append(s.seen, strings.Clone(t.Name(node)))
+	}
+}
+
+// unmatched returns a warning for each rule that has matched nothing.
+func (set *Rules) unmatched(seen []string) (warnings []*fault.Error) {
+	for i, rule := range set.all {
+		if set.matched[i].Load() {
+			continue
+		}
+		w := fault.At(rule.Block.File, rule.At, "the rule never matched: %s", rule.Match.Text)
+		steps := rule.Choices[0].Steps
+		unseen := slices.IndexFunc(steps, func(s tal.Step) bool { return s.Name.Text != "" && !slices.Contains(seen, s.Name.Text) })
+		if unseen >= 0 {
+			w.Hint = scope.Suggest(steps[unseen].Name.Text, seen)
+		} else {
+			w.Hint = "the names occur, so check the path and the tests; rules do not look inside what another rule drops or replaces"
+		}
+		warnings = append(warnings, w)
+	}
+	return warnings
+}

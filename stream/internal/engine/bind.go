@@ -1,0 +1,133 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/demand"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/input"
+	"github.com/talstream/talstream/stream/internal/render"
+	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/source"
+)
+
+// Data is one source of values, with its settings checked.
+type Data struct {
+	Name     string // of the variable; "" is here
+	Path     string
+	Kind     input.Kind
+	Encoding string
+
+	// If one of these is set, Path only names the data.
+	Reader  io.Reader
+	Produce func(io.Writer) error // writes Go values as JSON
+
+	CSVDelimiter rune
+	CSVSkip      *int
+	CSVNoHeader  bool
+}
+
+// demands works out what will be read of each name, if the statements are all known by now.
+func (x *run) demands(r *render.Renderer, data []Data) map[string]*demand.Node {
+	whole := r.Library.Main.Whole
+	if x.Plain || !x.Editing && whole == nil {
+		return nil
+	}
+	var names []string
+	for _, d := range data {
+		names = append(names, d.Name)
+	}
+	a := tal.NewAnalysis(&x.Dialect, names, func(site *tal.Element) *tal.Element {
+		macro, _ := r.StaticMacro(site) // the run will report what is wrong, if it comes to it
+		return macro
+	})
+	if x.Editing {
+		a.Rules(x.Rules)
+	} else {
+		a.Body(whole.Body)
+	}
+	return a.Demands()
+}
+
+// bind gives r its data. No source is opened until it is needed.
+func (x *run) bind(r *render.Renderer, data []Data, demands map[string]*demand.Node) {
+	byName := map[string][]*source.Source{}
+	for _, d := range data {
+		cfg := source.Config{
+			Open: d.open,
+			Input: input.Config{
+				Name: cmp.Or(d.Path, "<"+cmp.Or(d.Name, "here")+">"), Kind: d.Kind,
+				Encoding: d.Encoding, EncodingFlag: "--data-encoding", Repairs: x.result.Repairs,
+			},
+			CSVDelimiter: d.CSVDelimiter, CSVSkip: d.CSVSkip, CSVNoHeader: d.CSVNoHeader,
+			Demand: demands[d.Name], Limits: x.Limits, TempDir: x.TempDir, Plain: x.Plain, Window: x.Window, Idle: r.Idle,
+			Tolerant: x.Reject != nil, Whole: x.Reject != nil && x.Record == "",
+		}
+		if d.Produce == nil {
+			cfg.Input.Progress = x.progress
+		}
+		if byName[d.Name] == nil {
+			merged := sync.OnceValues(func() (scope.Value, error) { return source.Merge(byName[d.Name]) })
+			r.Data = append(r.Data, render.Binding{Name: scope.KeyOf(d.Name), Value: merged})
+		}
+		s := source.New(x.ctx, cfg)
+		byName[d.Name], x.sources = append(byName[d.Name], s), append(x.sources, s)
+	}
+}
+
+// grace is how long a run that is over waits for the caller's iterator to return.
+const grace = 200 * time.Millisecond
+
+// open returns the bytes of d, and a function that releases them.
+func (d Data) open() (io.Reader, func(), error) {
+	switch {
+	case d.Reader != nil:
+		return d.Reader, func() {}, nil
+	case d.Produce == nil:
+		file, err := os.Open(d.Path)
+		return file, func() { file.Close() }, fault.WithoutPath(err)
+	}
+	r, w := io.Pipe()
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		defer func() {
+			if p := recover(); p != nil {
+				w.CloseWithError(fmt.Errorf("panic: %v", p))
+			}
+		}()
+		w.CloseWithError(d.Produce(w))
+	}()
+	return r, func() {
+		r.Close()
+		select {
+		case <-done:
+		case <-time.After(grace):
+		}
+	}, nil
+}
+
+// finishData checks the rest of every source: input that is cut off is a failure even if the
+// template had no use for its end.
+func (x *run) finishData() error {
+	for _, s := range x.sources {
+		if err := s.Finish(); err != nil {
+			return err
+		}
+		s.Close()
+		x.result.Warnings = append(x.result.Warnings, s.Warnings...)
+	}
+	return nil
+}
+
+func (x *run) closeData() {
+	for _, s := range x.sources {
+		s.Close()
+	}
+}

@@ -1,0 +1,154 @@
+// Package engine carries out one run: it opens the inputs, binds the data, picks the job, and
+// finishes the output.
+//
+// There are three jobs. A template that has been compiled whole goes to package render, a document
+// with statements that is too large for that to package fill, and a document under rules to package
+// edit. Whichever it was, the run ends in the same way: the rest of each source is read and
+// checked, referents are filled in, and the sink is finished.
+package engine
+
+import (
+	"context"
+	"io"
+	"io/fs"
+
+	"github.com/talstream/talstream/eval"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/fill"
+	"github.com/talstream/talstream/stream/internal/input"
+	"github.com/talstream/talstream/stream/internal/library"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/records"
+	"github.com/talstream/talstream/stream/internal/render"
+	"github.com/talstream/talstream/stream/internal/tal"
+)
+
+// Config is the settings of a run, checked, and with none left open.
+type Config struct {
+	Name           string
+	Kind           input.Kind
+	Dialect        tal.Dialect
+	Fragment       bool
+	Encoding       string
+	OutputEncoding string
+	Repair         bool
+
+	FS    fs.FS
+	Funcs map[string]eval.Func
+	// Editing is set if the document is plain data, and no template. There may still be no Rules.
+	Editing bool
+	Rules   []*tal.Rule
+
+	Record string
+	Reject func(records.Rejection) error
+	Split  *Split
+
+	Jobs     int
+	TempDir  string
+	Limits   fault.Limits
+	Progress func(bytes int64)
+
+	// Tests compare runs that differ in these.
+	Plain  bool // take no short cuts
+	Window int  // the size of the first read of each input, if not the usual
+}
+
+// Split says how to cut the output into parts.
+type Split struct {
+	Records, Bytes int64
+	Create         func(number int) (io.WriteCloser, error)
+}
+
+// Result is the account of a run. After a failure it covers the work done until then.
+type Result struct {
+	records.Counts
+	BytesRead, BytesWritten int64
+	Parts                   []Part
+	Repairs                 *input.Repairs // nil unless they were wanted
+	Warnings                []*fault.Error
+}
+
+// Part is one document of a Split.
+type Part struct{ Records, Bytes int64 }
+
+// Language returns the settings that statements are compiled under.
+func (c *Config) Language(html bool) *tal.Language {
+	return &tal.Language{
+		Dialect: c.Dialect, HTML: html,
+		Eval:   eval.Options{PythonPrinting: c.Dialect.PythonPrinting, Funcs: c.Funcs},
+		Markup: markup.Config{Limits: c.Limits, EncodingFlag: "--encoding", Fragment: c.Fragment, Plain: c.Plain},
+	}
+}
+
+// Transform runs a document as it is read.
+func Transform(ctx context.Context, cfg *Config, w io.Writer, r io.Reader, data []Data) (Result, error) {
+	return execute(ctx, cfg, func(x *run) error {
+		doc, err := x.openDocument(r, len(data) > 0 && !cfg.Editing)
+		if err != nil {
+			return err
+		}
+		defer doc.close()
+		if doc.complete {
+			if err := doc.library.CompileMain(doc.head); err != nil {
+				return fault.First(err)
+			}
+		}
+		return x.render(w, doc.Template, doc, data)
+	})
+}
+
+// Template is what a run needs to know of its main file. Once that is compiled whole, any number
+// of runs may share it.
+type Template struct {
+	library    *library.Library
+	legacyMeta bool // see input.Text
+}
+
+// Compile reads a template into memory.
+func Compile(cfg *Config, r io.Reader) (t Template, err error) {
+	if cfg.Editing {
+		return t, fault.Usagef("rules edit a document as it is read: use Transform")
+	}
+	_, err = execute(context.Background(), cfg, func(x *run) error {
+		doc, err := x.openDocument(r, false)
+		if err != nil {
+			return err
+		}
+		defer doc.close()
+		text, err := library.ReadAll(doc.text, cfg.Name, cfg.Limits)
+		if t = doc.Template; err != nil {
+			return err
+		}
+		return t.library.CompileMain(text)
+	})
+	return t, err
+}
+
+// Execute runs a compiled template.
+func (t Template) Execute(ctx context.Context, cfg *Config, w io.Writer, data []Data) (Result, error) {
+	return execute(ctx, cfg, func(x *run) error { return x.render(w, t, nil, data) })
+}
+
+// Check reads a document without data, and reports every fault that it can find.
+func Check(ctx context.Context, cfg *Config, in io.Reader) error {
+	_, err := execute(ctx, cfg, func(x *run) error {
+		doc, err := x.openDocument(in, !cfg.Editing)
+		if err != nil {
+			return err
+		}
+		defer doc.close()
+		r := render.New(x.shared(doc.library), io.Discard)
+		defer r.Close()
+		switch {
+		case cfg.Editing:
+			return fill.Check(r, doc.input(nil), new(tal.Context))
+		case !doc.complete:
+			return fill.Check(r, doc.input(nil), tal.Undeclared)
+		}
+		if err := doc.library.CompileMain(doc.head); err != nil {
+			return err
+		}
+		return fault.All(r.CheckMacros(doc.library.Main.Whole.Body, nil)...)
+	})
+	return err
+}

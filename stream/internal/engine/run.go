@@ -1,0 +1,120 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"sync/atomic"
+
+	"github.com/talstream/talstream/stream/internal/edit"
+	"github.com/talstream/talstream/stream/internal/encode"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/fill"
+	"github.com/talstream/talstream/stream/internal/input"
+	"github.com/talstream/talstream/stream/internal/library"
+	"github.com/talstream/talstream/stream/internal/render"
+	"github.com/talstream/talstream/stream/source"
+)
+
+// run is the state of one call.
+type run struct {
+	*Config
+	ctx     context.Context
+	cancel  context.CancelCauseFunc
+	charset *encode.Charset
+
+	sources []*source.Source
+	read    atomic.Int64
+	result  Result
+}
+
+// execute sets up a run around job.
+func execute(ctx context.Context, cfg *Config, job func(*run) error) (_ Result, err error) {
+	x := &run{Config: cfg}
+	if x.charset, err = encode.Lookup(cfg.OutputEncoding); err != nil {
+		return Result{}, fault.Usagef("%v", err)
+	}
+	x.ctx, x.cancel = context.WithCancelCause(ctx)
+	defer x.cancel(nil)
+	if cfg.Repair {
+		x.result.Repairs = new(input.Repairs)
+	}
+
+	if err = context.Cause(x.ctx); err == nil {
+		err = job(x)
+	}
+	if cause := context.Cause(x.ctx); err != nil && cause != nil {
+		err = cause
+	}
+	x.result.BytesRead = x.read.Load()
+	return x.result, err
+}
+
+func (x *run) progress(n int64) {
+	if x.read.Add(n); x.Progress != nil {
+		x.Progress(n)
+	}
+}
+
+// shared returns what the renderers need of the run.
+func (x *run) shared(lib *library.Library) *render.Run {
+	return &render.Run{
+		Ctx: x.ctx, Cancel: x.cancel, Library: lib, Jobs: x.Jobs, TempDir: x.TempDir, Repairs: x.result.Repairs,
+		RecordLoop: x.Record, Reject: x.Reject, Split: x.Split != nil,
+	}
+}
+
+// render runs the main file of t if that is compiled, and otherwise doc.
+func (x *run) render(w io.Writer, t Template, doc *document, data []Data) (err error) {
+	sink := x.newSink(w, t)
+	defer sink.close()
+	r := render.New(x.shared(t.library), sink)
+	defer r.Close()
+	var rules *edit.Rules
+	if x.Editing {
+		if rules, err = edit.NewRules(x.Rules, x.Record, t.library); err != nil {
+			return err
+		}
+	}
+	demands := x.demands(r, data)
+	if demands != nil { // all statements are known, so a long run need not end in this
+		if err := x.checkRecords(r); err != nil {
+			return err
+		}
+	}
+	x.bind(r, data, demands)
+	defer x.closeData()
+
+	switch whole := t.library.Main.Whole; {
+	case x.Editing:
+		err = edit.Run(r, rules, doc.input(r.Idle))
+	case whole != nil:
+		r.Compiler.DTD = whole.Block.DTD
+		err = r.Body(whole.Body)
+	default:
+		err = fill.Run(r, doc.input(r.Idle))
+	}
+	x.result.Counts = r.Records.Counts
+	if x.ctx.Err() == nil || err == nil {
+		err = cmp.Or(err, r.Out.Flush())
+	}
+	for _, step := range []func() error{x.finishData, func() error { return x.checkRecords(r) }, r.FillPlaces, sink.finish} {
+		if err == nil {
+			err = step()
+		}
+	}
+	x.result.Warnings = append(x.result.Warnings, r.Warnings...)
+	return err
+}
+
+// checkRecords makes sure, once all statements are known, that it is clear what a record is.
+func (x *run) checkRecords(r *render.Renderer) error {
+	switch {
+	case x.Editing || r.Compiler.SawLoop || r.Library.SawLoop():
+	case x.Record != "":
+		return fault.Usagef("no loop has the variable %q: --split-on takes that, or a match path with a / for a plain feed", x.Record)
+	case x.Split != nil:
+		return fault.Usagef("there is no loop to split on: for a plain feed, give --split-on a match path such as feed/item")
+	}
+	return nil
+}

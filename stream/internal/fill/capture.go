@@ -1,0 +1,79 @@
+package fill
+
+import (
+	"cmp"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/tal"
+)
+
+// compiledSize is the size up to which captured content is compiled, and not read again for each item.
+// It doubles inside nested replays, since each of those has a window and a spool of its own.
+const compiledSize = 128 << 10
+
+// Capture implements render.Content.
+func (l *live) Capture() error { return l.capture(false) }
+
+// capture reads the content of a live element so that it can be replayed. If whole, it is
+// compiled even if it is large.
+func (l *live) capture(whole bool) error {
+	if l.captured {
+		return nil
+	}
+	most := int64(compiledSize) << min(max(l.reader.replays-1, 0), 7)
+	if whole {
+		most = int64(l.filler.compiler.Markup.Limits.Record)
+	}
+	text, fits, err := l.hold(most)
+	if l.captured = true; err == nil && whole && !fits {
+		err = l.tooBigForMETAL()
+	} else if fits {
+		l.Body, err = l.filler.compiler.Recurring(borrow.String(text), l.surroundings(), l.contentAt)
+	}
+	if err != nil {
+		return fault.First(err)
+	}
+	return nil
+}
+
+// hold reads the content of a live element into its spool. It returns the content if that is
+// within a size.
+func (l *live) hold(most int64) (text []byte, fits bool, err error) {
+	l.settle()
+	l.spool.Truncate(0)
+	if err := l.consume(&l.spool); err != nil || l.spool.Size() > most {
+		return nil, false, err
+	}
+	text, inMemory := l.spool.Bytes()
+	if !inMemory {
+		text, err = io.ReadAll(l.spool.Reader())
+	}
+	return text, err == nil, err
+}
+
+func (l *live) tooBigForMETAL() error {
+	return l.filler.compiler.Markup.Limits.TooBig(l.filler.name, l.At, "this element, which METAL needs whole,")
+}
+
+// captureMacro compiles a live element that defines a macro, for good.
+func (l *live) captureMacro() (*tal.Element, error) {
+	text, fits, err := l.hold(int64(l.filler.compiler.Markup.Limits.Record))
+	if !fits {
+		return nil, cmp.Or(err, l.tooBigForMETAL())
+	}
+	around := l.surroundings()
+	around.At, around.Depth = l.At, around.Depth-1
+	around.HTML.Text = false
+	body, err := l.filler.compiler.Part(string(slices.Concat(borrow.Bytes(l.Text), text, l.end)), around)
+	if err != nil {
+		return nil, fault.First(err)
+	}
+	el := body.Ops[0].Element
+	el.Lead, el.Shortcut = strings.Clone(l.Lead), nil
+	l.filler.r.Library.Main.Add(body.Block.Macros)
+	return el, nil
+}

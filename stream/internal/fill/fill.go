@@ -1,0 +1,166 @@
+// Package fill runs a document that carries its own statements, as it is read.
+//
+// The tokenizer stops only at a start tag that may have statements, and all before it is copied.
+// Such a tag becomes a live element: its statements are compiled, or found in the compiler's cache,
+// and package render runs them while the content is still in the tokenizer. So the content is
+// copied or skipped as it comes. Only a repeat or a macro captures it: compiled if it is small, and
+// otherwise replayed from a spool by a tokenizer of its own.
+//
+// When a live element is done, its tokenizer is past its end, also after a failure that something
+// further out may catch. Places are worked out only when they are asked for, so the usual element
+// costs no counting of lines.
+package fill
+
+import (
+	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/render"
+	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/internal/window"
+)
+
+// filler is the state of one document.
+type filler struct {
+	r        *render.Renderer
+	compiler *tal.Compiler
+	name     string
+	document *reader
+
+	open  []*live // innermost last
+	spare []*live
+	memo  memo
+	ahead lookahead
+
+	checking bool    // faults are collected, and do not stop the reading
+	faults   []error // so collected
+}
+
+// reader is a tokenizer over the document, or over content that is replayed from a spool.
+type reader struct {
+	markup.Tokenizer
+	xml     *markup.Scanner // the same, or nil
+	outside int             // elements
+	replays int             // how many deep it is
+}
+
+func readerOf(t markup.Tokenizer) *reader {
+	xml, _ := t.(*markup.Scanner)
+	return &reader{Tokenizer: t, xml: xml}
+}
+
+func newFiller(r *render.Renderer, in window.Input) *filler {
+	f := &filler{r: r, compiler: &r.Compiler, name: in.Name, document: readerOf(r.Compiler.Tokenize(in, nil))}
+	// What is remembered is output and counts. These have other effects.
+	f.memo.enabled = f.document.xml != nil && r.Reject == nil && !r.Split && r.Repairs == nil
+	r.Template = f
+	return f
+}
+
+func (f *filler) close() {
+	for _, l := range f.spare {
+		l.spool.Close()
+	}
+	for _, s := range f.ahead.passed {
+		s.Close()
+	}
+}
+
+// Run renders a document.
+func Run(r *render.Renderer, in window.Input) error {
+	f := newFiller(r, in)
+	defer f.close()
+	_, err := f.copy(f.document, 0, tal.Undeclared)
+	return err
+}
+
+// Check reads a document and runs nothing. It reports the first fault in the markup and, in a
+// context where prefixes mean statements, the faults in those.
+func Check(r *render.Renderer, in window.Input, context *tal.Context) error {
+	f := newFiller(r, in)
+	defer f.close()
+	f.checking = true
+	_, err := f.drain(f.document, 0, context, nil)
+	return fault.All(append(f.faults, err)...)
+}
+
+// copy renders up to the end of the element at depth, or of the input for 0, and returns the end tag.
+func (f *filler) copy(rd *reader, depth int, context *tal.Context) (end []byte, _ error) {
+	out := f.r.Out
+	rd.Watch(context.Watch)
+	for seam := true; ; {
+		t, err := rd.Next(depth)
+		if err != nil {
+			return nil, err
+		}
+		text := t.Text
+		if seam && len(text) > 0 {
+			text, seam = text[out.Seam(borrow.String(text)):], false
+		}
+		if _, err := out.Write(text); err != nil || t.Kind > markup.Start {
+			return t.Tag, err
+		}
+		if t.Kind == markup.More {
+			continue
+		}
+		done := false
+		if known := f.memo.find(t, context); known != nil && rd == f.document {
+			done, err = f.reuse(known, t)
+		}
+		if !done {
+			err = f.start(rd, t, context)
+			rd.Watch(context.Watch)
+		}
+		if seam = true; err != nil {
+			return nil, err
+		}
+	}
+}
+
+// start deals with a Start token. If the element has statements, it leaves the reader past its end.
+func (f *filler) start(rd *reader, t *markup.Token, context *tal.Context) error {
+	l, err := f.begin(rd, t, context)
+	if l == nil {
+		f.r.Out.Bytes(t.Lead)
+		f.r.Out.Bytes(t.Tag)
+		return nil
+	}
+	defer f.finish(l)
+	if err != nil {
+		return fault.First(err)
+	}
+	lead := borrow.String(l.text[:len(t.Lead)])
+	if rd == f.document {
+		if entry := f.memo.entryFor(l, t, context); entry != nil {
+			return f.runAndRemember(l, lead, entry)
+		}
+	}
+	return f.run(l, lead)
+}
+
+// run runs a live element, whose lead has not been written.
+func (f *filler) run(l *live, lead string) (err error) {
+	r := f.r
+	r.Out.Markup(lead[len(l.Lead):])
+	before := f.memo.enter(l.Statements)
+	switch {
+	case l.DefineMacro != "":
+		var el *tal.Element
+		if el, err = l.captureMacro(); err == nil {
+			err = r.Element(el, nil)
+		}
+	case l.UseMacro != nil:
+		if err = l.capture(true); err == nil {
+			l.FindSlots()
+			err = r.Element(&l.Element, l)
+		}
+	default:
+		err = r.Element(&l.Element, l)
+	}
+	if f.memo.leave(before, l.Body); r.GoesOn(err) {
+		if err := l.Skip(); err != nil {
+			return err
+		}
+	}
+	return err
+}

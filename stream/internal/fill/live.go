@@ -1,0 +1,123 @@
+package fill
+
+import (
+	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/spool"
+	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/internal/window"
+)
+
+// live is an element with statements whose start tag has just been read from a tokenizer. It is
+// the render.Content of that element.
+type live struct {
+	tal.Element
+	filler *filler
+	reader *reader
+	depth  int
+	html   markup.HTMLContext
+	text   []byte // backs Lead and Text
+	end    []byte // backs End
+
+	consumed bool // the reader is past its end
+	captured bool // its content is in Body, or else in spool
+	spool    spool.Spool
+}
+
+// begin compiles the Start token t. It returns nil if the tag is plain. After any other result,
+// even with an error, the caller calls finish.
+func (f *filler) begin(rd *reader, t *markup.Token, context *tal.Context) (*live, error) {
+	if len(f.spare) == 0 {
+		f.spare = append(f.spare, &live{filler: f, spool: spool.Spool{Dir: f.r.TempDir}})
+	}
+	l := f.spare[len(f.spare)-1]
+	if rd.xml != nil {
+		f.compiler.DTD = rd.xml.DTD
+	}
+	l.text = append(append(l.text[:0], t.Lead...), t.Tag...)
+	text := borrow.String(l.text)
+	ok, err := f.compiler.Element(&l.Element, text[len(t.Lead):], t.Empty, context)
+	if !ok {
+		return nil, nil
+	}
+	f.spare, f.open = f.spare[:len(f.spare)-1], append(f.open, l)
+	l.reader, l.depth, l.consumed, l.captured = rd, rd.Depth(), false, false
+	l.Lead, l.At, l.Body, l.End = "", fault.Position{}, nil, ""
+	if l.Repeats != nil {
+		l.Lead = text[:len(t.Lead)]
+	}
+	if rd.xml == nil {
+		l.html = rd.Tokenizer.(*markup.HTMLScanner).ContextAt(l.depth)
+	}
+	if err != nil || l.OnError != nil {
+		l.settle()
+	}
+	if err != nil {
+		err = f.compiler.Place(err, f.name, l.Text, l.At)
+	}
+	return l, err
+}
+
+func (f *filler) finish(l *live) {
+	if _, small := l.spool.Bytes(); !small {
+		l.spool.Close()
+	}
+	f.open, f.spare = f.open[:len(f.open)-1], append(f.spare, l)
+}
+
+// settle works out the element's place, while the reader still knows it.
+func (l *live) settle() {
+	if l.At.Line == 0 {
+		l.At = l.reader.OpenAt(l.depth)
+	}
+}
+
+func (l *live) contentAt() fault.Position { return l.At.After(borrow.Bytes(l.Text)) }
+
+func (l *live) surroundings() tal.Surroundings {
+	return tal.Surroundings{File: l.filler.name, Context: l.Context, HTML: l.html, Depth: l.reader.outside + l.depth}
+}
+
+// Render implements render.Content.
+func (l *live) Render() error {
+	f := l.filler
+	switch {
+	case !l.captured:
+		end, err := f.copy(l.reader, l.depth, l.Context)
+		if err == nil {
+			l.ended(end)
+		}
+		return err
+	case l.Body != nil:
+		return f.r.Body(l.Body)
+	}
+	around := l.surroundings()
+	in := window.Input{Name: f.name, Reader: l.spool.Reader(), At: l.contentAt()}
+	rd := readerOf(f.compiler.Tokenize(in, &around))
+	rd.outside, rd.replays = around.Depth, l.reader.replays+1
+	_, err := f.copy(rd, 0, l.Context)
+	return err
+}
+
+// Skip implements render.Content.
+func (l *live) Skip() error {
+	if l.consumed {
+		return nil
+	}
+	return l.consume(nil)
+}
+
+// consume reads the rest of the element, and copies it to a spool if there is one.
+func (l *live) consume(to *spool.Spool) error {
+	end, err := l.filler.drain(l.reader, l.depth, l.Context, to)
+	if err == nil {
+		l.ended(end)
+	}
+	return err
+}
+
+func (l *live) ended(end []byte) {
+	l.end = append(l.end[:0], end...)
+	l.End, l.consumed = borrow.String(l.end), true
+}

@@ -1,0 +1,259 @@
+package render
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/tal"
+)
+
+// loop is one run of a tal:repeat.
+type loop struct {
+	*Renderer
+	el      *tal.Element
+	content Content
+	rule    func() error // for a rule, what is repeated in place of the element
+
+	slot    int  // of the first variable
+	records bool // the items are records
+}
+
+var noItems = scope.ListOf(nil)
+
+// Repeat calls once for each item of a rule's loops.
+func (r *Renderer) Repeat(el *tal.Element, once func() error) error {
+	return (&loop{Renderer: r, el: el, rule: once}).run()
+}
+
+func (l *loop) once() error {
+	if l.rule != nil {
+		return l.rule()
+	}
+	return l.instance(l.el, l.content)
+}
+
+// run renders the element once for each item of its loops.
+func (l *loop) run() (err error) {
+	el := l.el
+	values, unbound := make([]scope.Value, 0, 4), 0
+	for i := range el.Repeats {
+		v, err := l.items(&el.Repeats[i])
+		if err != nil {
+			return err
+		}
+		if v.Kind() == scope.Default || v.Kind() == scope.Null && l.language.NullRepeatsOnce {
+			unbound++
+		}
+		values = append(values, v)
+	}
+	if unbound == len(values) {
+		return l.runUnbound(values)
+	}
+
+	l.slot = l.Env.Mark()
+	if l.records, err = l.givesRecords(); err != nil {
+		return err
+	}
+	states := make([]*scope.Loop, 0, 4)
+	for i := 0; i < len(values) && err == nil; i++ {
+		v, part := values[i], &el.Repeats[i]
+		if !v.Iterable() {
+			v = noItems
+		}
+		var state *scope.Loop
+		if state, err = l.Env.Begin(part.Name, v, part.Reversed, l.language.Loops); err != nil {
+			err = l.failed(el, part.Items, err)
+		}
+		l.Env.Push(part.Name, scope.Value{})
+		states = append(states, state)
+	}
+	if err == nil {
+		err = l.iterate(states)
+	}
+	for range states {
+		l.Env.End()
+	}
+	l.Env.Pop(l.slot)
+	return err
+}
+
+// items evaluates what one of the loops goes over.
+func (l *loop) items(part *tal.Repeat) (scope.Value, error) {
+	v, err := part.Items.Items(&l.Env)
+	switch {
+	case err != nil:
+	case v.Kind() == scope.Missing:
+		l.warnOfNoRecords(part.Items)
+	case !v.Iterable() && v.Kind() > scope.Default:
+		f := scope.Faultf("TypeError", "cannot repeat over %s", v.Kind())
+		if err = f; v.Kind() >= scope.Int && v.Kind() <= scope.Number {
+			f.Hint = "to count, use python:range(n)"
+		}
+	}
+	if err != nil {
+		return v, l.failed(l.el, part.Items, err)
+	}
+	return v, nil
+}
+
+// runUnbound renders the element once, without its variables.
+func (l *loop) runUnbound(values []scope.Value) error {
+	outer := l.nullLoops
+	for i, v := range values {
+		if v.Kind() == scope.Null {
+			l.nullLoops = append(slices.Clip(l.nullLoops), l.el.Repeats[i].Name.Text)
+		}
+	}
+	err := l.once()
+	l.nullLoops = outer
+	return err
+}
+
+// givesRecords reports whether the items of the loop, which is about to begin, are records.
+func (l *loop) givesRecords() (bool, error) {
+	if l.Feed != nil || l.record.active {
+		return false, nil
+	}
+	if l.RecordLoop != "" {
+		return slices.ContainsFunc(l.el.Repeats, func(part tal.Repeat) bool { return part.Name.Text == l.RecordLoop }), nil
+	}
+	if l.recordLoops++; l.recordLoops > 1 && l.Split {
+		return false, fault.Usagef("there is more than one outermost loop: name the variable of the records with --split-on")
+	}
+	return true, nil
+}
+
+// warnOfNoRecords says what an XML document has instead of the records that a loop looked for.
+func (l *loop) warnOfNoRecords(items *tal.Expr) {
+	const maxWarnings = 20
+	if l.Feed != nil || l.Env.Running("") || len(l.Warnings) >= maxWarnings {
+		return
+	}
+	_, err := items.Eval(&l.Env)
+	warning := fault.Catchable(l.failed(l.el, items, err))
+	if warning == nil {
+		return
+	}
+	warning.Message = "the loop found no records: " + warning.Message
+	if !slices.ContainsFunc(l.Warnings, func(w *fault.Error) bool { return w.Statement == warning.Statement }) {
+		l.Warnings = append(l.Warnings, warning)
+	}
+}
+
+// iterate runs loops that have begun.
+func (l *loop) iterate(states []*scope.Loop) error {
+	first := states[0]
+	for batches := 0; ; {
+		if first.Streamed() && first.AtBatchEnd() {
+			// Starting workers pays only if the data goes on.
+			if batches++; batches > 2 && l.isParallel() {
+				if err := l.share(first); err != nil {
+					return err
+				}
+				batches = 0
+			}
+		}
+		more, bad, err := l.advance(states)
+		if !more || err != nil {
+			return err
+		}
+		if l.content != nil {
+			if err = l.content.Capture(); l.el.Body != nil {
+				l.content = nil // it has been compiled
+			}
+		}
+		switch {
+		case err != nil:
+		case l.records:
+			err = l.Record(first, int64(first.Record()), bad, l.once)
+		case bad != nil:
+			err = bad
+		default:
+			err = l.once()
+		}
+		if err == nil {
+			err = l.Tick()
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// advance moves every loop to its next item, which may be a bad record.
+func (l *loop) advance(states []*scope.Loop) (more bool, bad, _ error) {
+	for i, state := range states {
+		item, isBad, err := state.Advance(&l.Env)
+		switch has := item.Kind() != scope.Missing || isBad; {
+		case isBad && bad == nil:
+			bad = err
+			fallthrough
+		case err == nil || isBad:
+			if i > 0 && has != more {
+				return false, nil, l.unequal(states, i, has)
+			}
+			more = has
+		default:
+			return false, nil, l.failed(l.el, l.el.Repeats[i].Items, inRecord(err, state.Index()+2))
+		}
+		l.Env.Set(l.slot+i, item)
+	}
+	return more, bad, nil
+}
+
+// unequal describes parallel loops of which one has ended: the first if other goes on, or else other.
+func (l *loop) unequal(states []*scope.Loop, other int, goesOn bool) error {
+	short, long := other, 0
+	if goesOn {
+		short, long = 0, other
+	}
+	describe := func(i int) string {
+		part := l.el.Repeats[i]
+		source, _, _ := strings.Cut(strings.TrimSuffix(part.Items.Statement.Text[part.Items.Offset:], `"`), ";")
+		return part.Name.Text + " (" + strings.TrimSpace(source) + ")"
+	}
+	return l.failed(l.el, l.el.Repeats[short].Items, scope.Faultf("ValueError",
+		"parallel loops differ in size: %s ends after %d, and %s goes on", describe(short), states[short].Index()+1, describe(long)))
+}
+
+// isParallel reports whether the items are independent, so that workers can render them.
+func (l *loop) isParallel() bool {
+	el := l.el
+	if !l.CanShare() || l.Feed != nil || len(el.Repeats) > 1 || el.Body == nil || el.Body.Ordered || el.Ordered {
+		return false
+	}
+	return !slices.ContainsFunc(append(el.Unpositional(), el.Body.Unpositional...), l.Env.Running)
+}
+
+// share has workers render the batches of the loop, up to its end or to an item that is streamed.
+func (l *loop) share(state *scope.Loop) error {
+	cursor, next, original := state.Cursor(), state.Index()+1, *l
+	var streamed scope.Batch
+	err := l.Share(func(w *Renderer) Task {
+		var batch scope.Batch
+		var first int
+		fork, own := w.Env.Fork(state), original
+		own.Renderer = w
+		return Task{
+			Take: func() (ok bool, err error) {
+				if batch, err = cursor.Fill(batch); batch == nil {
+					return false, inRecord(err, next+1)
+				}
+				if batch.Streamed() {
+					streamed = batch
+					return false, nil
+				}
+				first, next = next, next+batch.Len()
+				return true, nil
+			},
+			Render: func() error {
+				fork.Resume(batch, first)
+				return own.iterate([]*scope.Loop{fork})
+			},
+		}
+	})
+	state.Resume(streamed, next)
+	return err
+}

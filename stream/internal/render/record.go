@@ -1,0 +1,83 @@
+package render
+
+import (
+	"strings"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/records"
+)
+
+// record is the record in hand: the item of a loop, or an element under rules.
+type record struct {
+	active bool
+	number int64
+	source Located
+}
+
+// InRecord reports whether a record is being rendered.
+func (r *Renderer) InRecord() bool { return r.record.active }
+
+// Record renders a record, unless that is bad already. If records may be rejected, it renders all
+// of it or nothing.
+func (r *Renderer) Record(source Located, number int64, bad error, render func() error) (err error) {
+	r.record.active, r.record.number, r.record.source = true, number, source
+	r.Records.Read++
+	switch malformed, _ := bad.(*fault.Error); {
+	case malformed != nil:
+		report := *malformed
+		report.Record.Number = number
+		err = r.reject(&report)
+	case bad != nil:
+		err = bad
+	case r.Reject == nil:
+		err = r.framed(render)
+	default:
+		err = r.allOrNothing(render)
+	}
+	r.record = record{}
+	return err
+}
+
+func (r *Renderer) allOrNothing(render func() error) error {
+	if r.worker == nil { // workers set neither
+		r.Env.Globals().Checkpoint()
+		r.referents.Checkpoint()
+	}
+	caught, err := r.Try(func() error { return r.framed(render) })
+	if caught == nil {
+		return err
+	}
+	if r.worker == nil {
+		r.Env.Globals().Revert()
+		r.referents.Revert()
+	}
+	return r.reject(caught)
+}
+
+// framed renders a record between the signals that splitting needs.
+func (r *Renderer) framed(render func() error) error {
+	if !r.Split {
+		return render()
+	}
+	r.Out.StartRecord()
+	err := render()
+	r.Out.EndRecord()
+	return err
+}
+
+// reject sets the record in hand aside, or returns its fault if that cannot be done.
+func (r *Renderer) reject(report *fault.Error) error {
+	if report.Exception = ""; r.Reject == nil {
+		return report
+	}
+	origin := r.record.source.Origin()
+	switch {
+	case origin.File == "": // it was computed
+		origin.Raw, _ = r.record.source.(*scope.Loop).Item().Text(&r.Env)
+	case origin.Raw == "":
+		report.Hint = "this record is too large to set aside: raise --max-record, or name the inner loop with --split-on"
+		return report
+	}
+	return r.Records.Reject(records.Rejection{Raw: strings.Clone(origin.Raw), Err: report})
+}

@@ -1,0 +1,160 @@
+package render
+
+import (
+	"errors"
+	"strings"
+	"sync/atomic"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/input"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/internal/window"
+	"github.com/talstream/talstream/stream/internal/writer"
+)
+
+// valueWriter writes values as text, as attributes or as markup. Its faults have no place yet.
+type valueWriter struct {
+	out      *writer.Writer
+	env      *scope.Env
+	compiler *tal.Compiler // for the language and the document's DTD
+	repairs  *input.Repairs
+
+	scratch   []byte
+	fragments markup.Scanner
+}
+
+// target says how a value is to be written.
+type target struct {
+	mode markup.Mode
+
+	// For an attribute:
+	space, name, original string
+	boolean               bool
+}
+
+func (w *valueWriter) write(v scope.Value, to *target) error {
+	if to.mode == markup.InAttribute {
+		return w.attribute(v, to)
+	}
+	return w.content(v, to.mode, nil)
+}
+
+func (w *valueWriter) attribute(v scope.Value, to *target) error {
+	switch {
+	case v.Kind() == scope.Default && to.original != "":
+		w.out.Markup(to.space)
+		w.out.Markup(to.original)
+		return nil
+	case v.Kind() <= scope.Default:
+		return nil
+	case to.boolean:
+		if is, err := v.Truth(w.env); !is {
+			return err
+		}
+		v = scope.StringOf(to.name)
+	}
+	text, err := w.compiler.Eval.Text(v, w.env)
+	if err != nil {
+		return err
+	}
+	return forbidden(w.out.Attribute(to.space, to.name, text))
+}
+
+// content writes a value. If it is markup, the attributes of c, if any, go on its top-level elements.
+func (w *valueWriter) content(v scope.Value, mode markup.Mode, c *Change) error {
+	switch {
+	case v.Kind() <= scope.Default:
+		return nil
+	case mode == markup.InMarkup || v.IsMarkup() && mode == markup.InText:
+		return w.structure(v, c)
+	}
+	text, err := w.compiler.Eval.Text(v, w.env)
+	if err != nil {
+		return err
+	}
+	return forbidden(w.out.Text(text, mode))
+}
+
+// forbidden makes a character that XML does not allow the fault of the expression that gave it.
+func forbidden(err error) error {
+	if err == nil {
+		return nil
+	}
+	return scope.Faultf("ValueError", "%v", err).WithHint("--repair removes such characters")
+}
+
+func (w *valueWriter) structure(v scope.Value, c *Change) (err error) {
+	if element, at := v.Container(); v.Kind() == scope.Node {
+		w.scratch, err = element.(scope.Element).AppendMarkup(w.scratch[:0], at)
+	} else {
+		err = w.checkStructure(v)
+	}
+	switch text := borrow.String(w.scratch); {
+	case err != nil:
+		return err
+	case c != nil:
+		return w.withAttributes(text, c)
+	default:
+		w.out.Join(text)
+		return nil
+	}
+}
+
+// checkStructure leaves in scratch the text of a value, if that can stand as markup.
+func (w *valueWriter) checkStructure(v scope.Value) error {
+	text, err := w.compiler.Eval.Text(v, w.env)
+	if err != nil {
+		return err
+	}
+	var repaired *atomic.Int64
+	if w.repairs != nil {
+		if repaired = &w.repairs.Characters; !w.compiler.HTML {
+			text = input.RepairMarkup(text, w.repairs)
+		}
+	}
+	if w.scratch, err = markup.Escape(w.scratch[:0], text, markup.InMarkup, repaired); err != nil || w.compiler.HTML {
+		return forbidden(err)
+	}
+	cfg := w.compiler.Markup
+	cfg.DTD = w.compiler.DTD
+	return badStructure(w.fragments.CheckFragment(borrow.String(w.scratch), cfg))
+}
+
+func badStructure(err error) error {
+	bad, ok := errors.AsType[*fault.Error](err)
+	if !ok {
+		return err
+	}
+	return scope.Faultf("ValueError", "the structure is not well-formed at its line %d, column %d: %s", bad.Line, bad.Column, bad.Message).
+		WithHint("without structure, the value is written as text")
+}
+
+// withAttributes writes a fragment, and sets the attributes of c on its top-level elements.
+func (w *valueWriter) withAttributes(text string, c *Change) error {
+	in := window.Input{Reader: strings.NewReader(text), At: fault.Start, Size: len(text) + 1}
+	tokens := w.compiler.Tokenize(in, &tal.Surroundings{Context: tal.Undeclared})
+	tokens.Watch(markup.Everything)
+	var tag markup.StartTag
+	for seam := w.out.Seam(text); ; seam = 0 {
+		t, err := tokens.Next(0)
+		if err != nil {
+			return badStructure(err)
+		}
+		w.out.Bytes(t.Text[seam:])
+		w.out.Bytes(t.Lead)
+		switch {
+		case t.Kind == markup.Done:
+			return nil
+		case t.Kind != markup.Start || tokens.Depth() > 1:
+			w.out.Bytes(t.Tag)
+		default:
+			tag.Set(borrow.String(t.Tag), t.Empty, w.compiler.HTML)
+			if err := c.WriteTag(&tag, tag.Name(), false); err != nil {
+				return err
+			}
+		}
+	}
+}

@@ -1,0 +1,66 @@
+package tal
+
+import (
+	"slices"
+
+	"github.com/talstream/talstream/eval"
+	"github.com/talstream/talstream/scope"
+)
+
+// BuiltIn is the built-in names.
+var BuiltIn = []string{"here", "context", "options", "repeat", "attrs", "nothing", "default", "error", "template",
+	"container", "macroname", "elements", "referents", "CONTEXTS"}
+
+// All that is known to be pure. Whatever is added to the language is impure until it is listed here.
+var (
+	pureStatements = []string{"define", "condition", "repeat", "content", "replace", "attributes", "omit-tag", "on-error", "comment"}
+	// A result is only ever reused outside loops, so repeat can describe no loop but the element's own.
+	pureBuiltIns = []string{"here", "context", "options", "nothing", "default", "repeat"}
+)
+
+// derive sets the facts that depend on which statements an element has, given their names.
+func (s *Statements) derive(names []string) {
+	among := func(known ...string) bool {
+		return !slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(known, name) })
+	}
+	s.Pure = among(pureStatements...) && s.hasPureExpressions()
+	s.OnlyTag = among("condition", "attributes", "comment") && !s.NoTags
+}
+
+func (s *Statements) hasPureExpressions() bool {
+	for e := range s.Expressions {
+		for _, read := range e.Reads() {
+			if read.Root == "" || slices.Contains(BuiltIn, read.Root) && !slices.Contains(pureBuiltIns, read.Root) {
+				return false
+			}
+		}
+	}
+	return !s.Ordered // which covers globals, referents and the caller's functions
+}
+
+// Unpositional lists the loops of which the statements may ask more than follows from the index;
+// "" is any.
+func (s *Statements) Unpositional() (names []string) {
+	for e := range s.Expressions {
+		for _, read := range e.Reads() {
+			switch steps := read.Steps; {
+			case read.Root != "repeat", len(steps) == 1 && scope.Positional(steps[0]):
+			case len(steps) < 2:
+				names = append(names, "")
+			case !scope.Positional(steps[1]):
+				names = append(names, steps[0])
+			}
+		}
+	}
+	return names
+}
+
+// reads reports whether an expression starts a path with one of the names.
+func (s *Statements) reads(names ...string) bool {
+	for e := range s.Expressions {
+		if slices.ContainsFunc(e.Reads(), func(r eval.Read) bool { return slices.Contains(names, r.Root) }) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,121 @@
+package writer
+
+import (
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/vector"
+)
+
+// Markup writes text as it is. That must follow a tag, or what came before it in its own source.
+func (w *Writer) Markup(text string) { w.buf = append(w.buf, text...) }
+
+// Bytes is Markup for bytes.
+func (w *Writer) Bytes(text []byte) { w.buf = append(w.buf, text...) }
+
+// Join writes markup that did not follow the last output in its source.
+func (w *Writer) Join(text string) {
+	if markup.OpensSeam(text) {
+		text = text[w.Seam(text):]
+	}
+	w.buf = append(w.buf, text...)
+}
+
+// Seam takes the start of markup that did not follow the last output in its source, if the two
+// would make a "]]>" in text. It returns how much it took.
+func (w *Writer) Seam(text string) int {
+	if !markup.OpensSeam(text) {
+		return 0
+	}
+	// What a signal will turn into is not known.
+	tail := lastTwo(w.tail, w.buf)
+	closes := func(c byte) bool { return c == ']' || c >= firstSignal }
+	switch {
+	case text[0] == '>' && (tail[1] >= firstSignal || tail[1] == ']' && closes(tail[0])):
+		w.Markup("&gt;")
+		return 1
+	case text[0] == ']' && closes(tail[1]):
+		w.Markup("]&gt;")
+		return 2
+	}
+	return 0
+}
+
+// Text writes data, escaped for its place. It fails with a markup.Forbidden.
+func (w *Writer) Text(text string, mode markup.Mode) (err error) {
+	w.buf, err = markup.Escape(w.buf, text, mode, w.cfg.Repaired)
+	return err
+}
+
+// OpenTag writes the beginning of a start tag. Attributes may follow, and then CloseTag must.
+func (w *Writer) OpenTag(name string) { w.buf = append(append(w.buf, '<'), name...) }
+
+// KeepAttribute writes an attribute of a tag as it was.
+func (w *Writer) KeepAttribute(t *markup.StartTag, a *markup.Attribute) {
+	w.buf = t.AppendKept(w.buf, a)
+}
+
+// Attribute writes an attribute behind some blank space. It fails as Text does.
+func (w *Writer) Attribute(space, name, value string) error {
+	w.buf = append(append(append(w.buf, space...), name...), `="`...)
+	err := w.Text(value, markup.InAttribute)
+	w.buf = append(w.buf, '"')
+	return err
+}
+
+// CloseTag ends a start tag as t ends. If opened, an empty-element tag becomes a start tag.
+func (w *Writer) CloseTag(t *markup.StartTag, opened bool) { w.buf = t.AppendTail(w.buf, opened) }
+
+// Tag writes a start tag with the attributes that it keeps.
+func (w *Writer) Tag(t *markup.StartTag, opened bool) { w.buf = t.AppendPlain(w.buf, opened) }
+
+// EndTag writes an end tag.
+func (w *Writer) EndTag(name string) { w.buf = append(append(append(w.buf, "</"...), name...), '>') }
+
+// Slot is a run of literal markup and, behind it, the place for a value.
+type Slot struct {
+	Mode      markup.Mode
+	Attribute string // ` name="`, if the value is all of an attribute
+
+	before string
+	head   [2][16]byte // the start of before, to be copied without a call
+}
+
+// Behind returns s with more markup in front.
+func (s Slot) Behind(literal string) Slot {
+	s.before = literal + s.before
+	copy(s.head[1][:], s.before[copy(s.head[0][:], s.before):])
+	return s
+}
+
+// Skip writes a slot that has no value. An attribute is then left out.
+func (w *Writer) Skip(s *Slot) { w.Markup(s.before) }
+
+// Fill writes a slot with its value, which may be escaped already. It repairs nothing, and reports
+// false at a character that XML forbids.
+func (w *Writer) Fill(s *Slot, text string, escaped bool) bool {
+	buf := w.buf
+	if n := len(buf); len(s.before) <= 32 && cap(buf)-n >= 32 {
+		room := buf[n : n+32]
+		*(*[16]byte)(room) = s.head[0]
+		*(*[16]byte)(room[16:]) = s.head[1]
+		buf = buf[:n+len(s.before)]
+	} else {
+		buf = append(buf, s.before...)
+	}
+	if s.Attribute != "" {
+		buf = append(buf, s.Attribute...)
+	}
+	var plain int
+	if escaped {
+		buf = append(buf, text...)
+	} else if buf, plain = vector.AppendPlain(buf, text); plain < len(text) {
+		var err error
+		if buf, err = markup.Escape(buf, text[plain:], s.Mode, nil); err != nil {
+			return false
+		}
+	}
+	if s.Attribute != "" {
+		buf = append(buf, '"')
+	}
+	w.buf = buf
+	return true
+}

@@ -1,0 +1,128 @@
+// Package writer owns the output: it writes tags, escapes text, and can take back what was written.
+//
+// A Writer collects output in a buffer, and passes it to a sink when the caller says that this is
+// a good moment (Spill) or that the run is about to wait (Flush). Three things stay true:
+//
+//   - Text that is written between two pieces of markup never joins them into a "]]>".
+//   - Nothing written under a Hold reaches the sink before that is released. If it is much, it
+//     waits in a spool.
+//   - A failure of the sink is kept, and every later Spill or Flush returns it. So the methods
+//     that only append return no error, and are small enough to be inlined.
+//
+// The later stages of the output are told about records and referents inside the stream, by
+// signals: bytes that never occur in UTF-8.
+package writer
+
+import (
+	"io"
+	"sync/atomic"
+
+	"github.com/talstream/talstream/stream/internal/spool"
+)
+
+// Config is what a Writer needs besides its sink.
+type Config struct {
+	Size    int // how full the buffer may get before Spill passes it on
+	TempDir string
+	// Repaired, if set, counts the characters that XML forbids. They are then left out, and are no error.
+	Repaired *atomic.Int64
+}
+
+// Writer is the output of one goroutine.
+type Writer struct {
+	buf  []byte
+	sink io.Writer
+	cfg  Config
+
+	gone int64   // bytes that have left buf
+	tail [2]byte // the last of them
+	err  error
+
+	holds    int
+	holdFrom int64       // where the outermost hold began
+	held     spool.Spool // what has left buf since then
+	heldTail [2]byte     // what came before that
+}
+
+// New returns an empty Writer.
+func New(sink io.Writer, cfg Config) *Writer {
+	return &Writer{sink: sink, cfg: cfg, held: spool.Spool{Dir: cfg.TempDir}}
+}
+
+// Close gives back the spool.
+func (w *Writer) Close() { w.held.Close() }
+
+// Offset counts the bytes written so far.
+func (w *Writer) Offset() int64 { return w.gone + int64(len(w.buf)) }
+
+// Spill passes on what is buffered, if that is much.
+func (w *Writer) Spill() error {
+	if len(w.buf) < w.cfg.Size {
+		return nil
+	}
+	return w.spill()
+}
+
+func (w *Writer) spill() error {
+	if w.Flush(); w.err == nil && len(w.buf) >= w.cfg.Size {
+		if w.held.Size() == 0 {
+			w.heldTail = w.tail
+		}
+		_, w.err = w.held.Write(w.buf)
+		w.drop(len(w.buf))
+	}
+	return w.err
+}
+
+// Flush passes on all that cannot be taken back.
+func (w *Writer) Flush() error {
+	n := len(w.buf)
+	if w.holds > 0 {
+		n = int(max(w.holdFrom-w.gone, 0))
+	}
+	if n > 0 && w.err == nil {
+		_, w.err = w.sink.Write(w.buf[:n])
+		w.drop(n)
+	}
+	if w.err != nil {
+		w.cfg.Size = 0 // so that Spill always returns the error
+	}
+	return w.err
+}
+
+// Discard forgets what has not been passed on.
+func (w *Writer) Discard() { w.buf = w.buf[:0] }
+
+func (w *Writer) drop(n int) {
+	w.passed(w.buf[:n])
+	if rest := w.buf[n:]; cap(w.buf) > 16*w.cfg.Size {
+		w.buf = append([]byte(nil), rest...) // a large record has passed
+	} else {
+		w.buf = w.buf[:copy(w.buf, rest)]
+	}
+}
+
+func (w *Writer) passed(p []byte) { w.gone, w.tail = w.gone+int64(len(p)), lastTwo(w.tail, p) }
+
+func lastTwo(before [2]byte, p []byte) [2]byte {
+	for _, c := range p[max(len(p)-2, 0):] {
+		before = [2]byte{before[1], c}
+	}
+	return before
+}
+
+// direct is the size from which copying a run costs more than a write of its own.
+const direct = 32 << 10
+
+// Write is Markup and Spill, for a run of any length.
+func (w *Writer) Write(p []byte) (int, error) {
+	if len(p) < direct || w.holds > 0 {
+		w.buf = append(w.buf, p...)
+		return len(p), w.Spill()
+	}
+	if w.Flush() == nil {
+		_, w.err = w.sink.Write(p)
+		w.passed(p)
+	}
+	return len(p), w.err
+}

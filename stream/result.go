@@ -1,0 +1,39 @@
+package stream
+
+import "github.com/talstream/talstream/stream/internal/engine"
+
+// Result is the account of a run. After a failure it covers the work done until then.
+type Result struct {
+	Records      int64 // records read, the rejected ones too
+	Rejected     int64
+	BytesRead    int64 // before decompression
+	BytesWritten int64
+	Parts        []Part
+	Repairs      Repairs
+	Warnings     []*Error // such as a rule that never matched
+}
+
+// Part is one document of a Split.
+type Part struct{ Records, Bytes int64 }
+
+// Repairs counts what Options.Repair mended.
+type Repairs struct {
+	Ampersands int64 // bare ones, escaped
+	Entities   int64 // HTML's, replaced by their characters
+	Bytes      int64 // not UTF-8, read as Windows-1252
+	Characters int64 // forbidden in XML, dropped or made a space
+}
+
+func resultOf(r engine.Result, err error) (Result, error) {
+	result := Result{Records: r.Read, Rejected: r.Rejected, BytesRead: r.BytesRead, BytesWritten: r.BytesWritten}
+	for _, part := range r.Parts {
+		result.Parts = append(result.Parts, Part(part))
+	}
+	if mended := r.Repairs; mended != nil {
+		result.Repairs = Repairs{mended.Ampersands.Load(), mended.Entities.Load(), mended.Bytes.Load(), mended.Characters.Load()}
+	}
+	for _, warning := range r.Warnings {
+		result.Warnings = append(result.Warnings, errorOf(warning))
+	}
+	return result, exported(err)
+}
