@@ -1,24 +1,26 @@
 // Package source reads JSON, NDJSON, XML and CSV as scope values, in flat memory.
 //
-// What fits in a window is held: indexed by a flat list of nodes over its text. Anything larger
-// is a region, of which only offsets are kept, and whose members are read in batches by a pass.
-// A format supplies a walker, which frames members, and the held form that they are framed into.
+// Each format is a package below internal, behind the interfaces of package format. Package region
+// does all that does not depend on the format. This one picks a format for an input, and joins the two.
 //
 // It is a layer of the engine, exported only so that its sibling packages can reach it.
 // Programs use package stream.
 package source
 
 import (
-	"cmp"
 	"context"
 	"io"
-	"sync"
+
+	"github.com/talstream/talstream/stream/source/internal/csv"
+	"github.com/talstream/talstream/stream/source/internal/format"
+	"github.com/talstream/talstream/stream/source/internal/json"
+	"github.com/talstream/talstream/stream/source/internal/region"
+	"github.com/talstream/talstream/stream/source/internal/xml"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
-	"github.com/talstream/talstream/stream/internal/window"
 )
 
 // Config describes one input.
@@ -44,120 +46,69 @@ type Config struct {
 // Source is one input. Its methods, and its values, are safe for concurrent use.
 type Source struct {
 	Config
-	ctx context.Context
 
 	// Warnings may be read after Finish.
 	Warnings []*fault.Error
 
-	opening sync.Once
-	root    scope.Value
-	err     error
-	release func()
-
-	// reading is held while input is read, and guards all that reading changes. memo is held
-	// briefly, and guards what has been found, so that asking again never waits for input.
-	reading sync.Mutex
-	memo    sync.RWMutex
-
-	store    *store
-	format   format
-	top      *region
-	spare    walker
-	guessed  int       // bytes held of members that nothing is known to want
-	suspects []*region // that have bad records, which a loop must come to
-	finished bool
+	input *region.Input
 }
 
-// format makes the walkers and the held members of one kind of input.
-type format interface {
-	newWalker() walker
-	newMembers() members
-}
+// JSON returns the value of a valid JSON text, which it keeps.
+func JSON(text []byte) scope.Value { return json.Parse(text) }
 
 // New returns a Source that has read nothing yet.
-func New(ctx context.Context, cfg Config) *Source { return &Source{Config: cfg, ctx: ctx} }
-
-func (s *Source) windowSize() int { return cmp.Or(s.Window, window.Size) }
-
-func (s *Source) name() string { return s.Input.Name }
-
-// Root returns the whole input as a value.
-func (s *Source) Root() (scope.Value, error) {
-	s.opening.Do(func() { s.root, s.err = s.open() })
-	return s.root, s.err
+func New(ctx context.Context, cfg Config) *Source {
+	s := &Source{Config: cfg}
+	s.input = region.New(ctx, region.Config{
+		Name: cfg.Input.Name, Open: func() (*input.Text, func(), error) { return s.openText(ctx) }, Format: s.openFormat,
+		Demand: cfg.Demand, Limits: cfg.Limits, TempDir: cfg.TempDir,
+		Tolerant: cfg.Tolerant, Whole: cfg.Whole, Window: cfg.Window, Idle: cfg.Idle,
+	})
+	return s
 }
 
-func (s *Source) open() (scope.Value, error) {
+func (s *Source) openText(ctx context.Context) (*input.Text, func(), error) {
 	r, release, err := s.Open()
 	if err != nil {
-		return scope.Value{}, fault.Read(s.name(), fault.Position{}, err)
+		return nil, nil, err
 	}
-	s.release = release
-	text, err := input.Open(s.ctx, r, s.Input)
+	text, err := input.Open(ctx, r, s.Input)
 	if err != nil {
-		return scope.Value{}, fault.Read(s.name(), fault.Position{}, err)
+		release()
 	}
-	if text.Kind != input.XML && text.Kind != input.JSON {
-		s.Demand = s.Demand.AsList()
-	}
-	s.store = s.newStore(text, s.Idle)
-	// A table's charset is known only at its end, so reading one by offset costs a pass.
-	if isTable := text.Kind == input.CSV || text.Kind == input.TSV; !isTable || !s.Demand.OneLoop() {
-		s.store.preferFile()
-	}
-	switch text.Kind {
-	case input.XML:
-		return s.openXML()
-	case input.JSON:
-		return s.openJSON()
-	case input.NDJSON:
-		s.format = jsonFormat{s}
-		s.top = s.newRegion(recordsShape, point{0, fault.Start}, s.Demand)
-		return s.top.value(), nil
-	}
-	return s.openCSV(text.Kind == input.TSV)
+	return text, release, err
 }
+
+func (s *Source) openFormat(kind input.Kind, text format.Text) (format.Format, error) {
+	cfg := format.Config{
+		Text: text, Name: s.Input.Name, Start: format.Point{At: fault.Start},
+		Limits: s.Limits, EncodingFlag: s.Input.EncodingFlag, Tolerant: s.Tolerant, Plain: s.Plain,
+		Warn: func(w *fault.Error) { s.Warnings = append(s.Warnings, w) },
+	}
+	switch kind {
+	case input.XML:
+		return xml.Open(cfg)
+	case input.JSON, input.NDJSON:
+		return json.Open(cfg, kind == input.NDJSON), nil
+	}
+	return csv.Open(cfg, csv.Settings{Delimiter: s.CSVDelimiter, Skip: s.CSVSkip, NoHeader: s.CSVNoHeader, TSV: kind == input.TSV})
+}
+
+// Root returns the whole input as a value.
+func (s *Source) Root() (scope.Value, error) { return s.input.Root() }
 
 // Finish reads and checks whatever the template did not come to. No value of s may be read further.
-func (s *Source) Finish() error {
-	if _, err := s.Root(); err != nil {
-		return err
-	}
-	s.reading.Lock()
-	defer s.reading.Unlock()
-	if s.finished {
-		return nil
-	}
-	s.finished = true
-	if err := s.top.finish(); err != nil {
-		return err
-	}
-	for _, r := range s.suspects {
-		if !r.looped {
-			return r.firstBad
-		}
-	}
-	if s.store.reread {
-		return s.changed(nil)
-	}
-	return nil
-}
-
-// changed blames err, which may be nil, on a change to the file if there was one.
-func (s *Source) changed(err error) error {
-	if change := s.store.text.Changed(); change != nil {
-		return fault.Read(s.name(), fault.Position{}, change)
-	}
-	return err
-}
+func (s *Source) Finish() error { return s.input.Finish() }
 
 // Close gives back the file, the spool and the goroutines.
-func (s *Source) Close() {
-	if s.store != nil {
-		s.store.close()
+func (s *Source) Close() { s.input.Close() }
+
+// Merge returns the value of several sources under one name. A path leads into each of them: a
+// loop gives the items of one after another, and anything else comes from the first that has it.
+func Merge(sources []*Source) (scope.Value, error) {
+	inputs := make([]*region.Input, len(sources))
+	for i, s := range sources {
+		inputs[i] = s.input
 	}
-	if s.release != nil {
-		s.release()
-	}
-	s.release, s.spare = nil, nil
+	return region.Merge(inputs)
 }

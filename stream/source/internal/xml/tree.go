@@ -1,4 +1,4 @@
-package source
+package xml
 
 import (
 	"errors"
@@ -8,6 +8,7 @@ import (
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
 // Tree gives the elements of a markup.Tree as values.
@@ -25,7 +26,7 @@ type Tree struct {
 }
 
 // Element returns one node as a value, which is good until the tree is reused.
-func (t *Tree) Element(node int) scope.Value { return scope.Of(scope.Node, (*xmlTree)(t), int64(node)) }
+func (t *Tree) Element(node int) scope.Value { return scope.Of(scope.Node, (*values)(t), int64(node)) }
 
 // Reset empties t for reuse.
 func (t *Tree) Reset() {
@@ -42,12 +43,12 @@ func (t *Tree) Origin(node int) scope.Origin {
 // Place returns the position of a node.
 func (t *Tree) Place(node int) fault.Position { return t.At.After(t.Tree.Text[:t.Nodes[node].Start]) }
 
-// xmlTree is the scope.Element side of a Tree.
-type xmlTree Tree
+// values is the scope.Element side of a Tree.
+type values Tree
 
-func (t *xmlTree) element(node int) scope.Value { return (*Tree)(t).Element(node) }
+func (t *values) element(node int) scope.Value { return (*Tree)(t).Element(node) }
 
-func (t *xmlTree) Get(at int64, key scope.Key, _ *scope.Env) (scope.Value, error) {
+func (t *values) Get(at int64, key scope.Key, _ *scope.Env) (scope.Value, error) {
 	s := set(at)
 	switch {
 	case key.Index >= 0:
@@ -57,7 +58,7 @@ func (t *xmlTree) Get(at int64, key scope.Key, _ *scope.Env) (scope.Value, error
 	case key.Text == "name()":
 		return scope.StringOf(t.Name(s.node())), nil
 	}
-	found := t.children(s, key, 8*longSearch)
+	found := t.children(s, key, 8*format.LongSearch)
 	if found < 0 {
 		found = t.distantChildren(s, key)
 	}
@@ -67,7 +68,7 @@ func (t *xmlTree) Get(at int64, key scope.Key, _ *scope.Env) (scope.Value, error
 	return scope.Of(scope.Node, t, int64(found)), nil
 }
 
-func (t *xmlTree) attribute(node int, name string) (scope.Value, error) {
+func (t *values) attribute(node int, name string) (scope.Value, error) {
 	if value, ok := t.PlainAttribute(node, name); ok {
 		return scope.StringOf(value), nil
 	}
@@ -104,7 +105,7 @@ func entityFault(err error) error {
 	return err
 }
 
-func (t *xmlTree) Text(at int64, env *scope.Env) (string, error) {
+func (t *values) Text(at int64, env *scope.Env) (string, error) {
 	content, plain, _ := t.Content(set(at).node())
 	if plain {
 		return content, nil
@@ -113,14 +114,14 @@ func (t *xmlTree) Text(at int64, env *scope.Env) (string, error) {
 	return env.Keep(text), entityFault(err)
 }
 
-func (t *xmlTree) AppendMarkup(dst []byte, at int64) ([]byte, error) {
+func (t *values) AppendMarkup(dst []byte, at int64) ([]byte, error) {
 	dst, err := t.AppendElement(dst, set(at).node(), t.Namespaces)
 	return dst, entityFault(err)
 }
 
-func (t *xmlTree) Recycled() bool { return !t.settled }
+func (t *values) Recycled() bool { return !t.settled }
 
-func (t *xmlTree) Own(at int64) (scope.Container, int64) {
+func (t *values) Own(at int64) (scope.Container, int64) {
 	if t.settled {
 		return t, at
 	}
@@ -129,14 +130,14 @@ func (t *xmlTree) Own(at int64) (scope.Container, int64) {
 	for range s.steps() {
 		top = int(t.Nodes[top].Parent)
 	}
-	own := &xmlTree{Tree: t.Copy(top), File: t.File, Namespaces: t.Around(top, t.Namespaces), settled: true}
+	own := &values{Tree: t.Copy(top), File: t.File, Namespaces: t.Around(top, t.Namespaces), settled: true}
 	own.At = (*Tree)(t).Place(top)
 	return own, int64(setOf(s.node()-top, s.steps(), s.wild()))
 }
 
-func (t *xmlTree) Names(at int64) (names []string) {
+func (t *values) Names(at int64) (names []string) {
 	node := set(at).node()
-	for child := node + 1; child < int(t.Nodes[node].After) && len(names) < maxNames; child = int(t.Nodes[child].After) {
+	for child := node + 1; child < int(t.Nodes[node].After) && len(names) < format.MaxNames; child = int(t.Nodes[child].After) {
 		if !slices.Contains(names, t.Name(child)) {
 			names = append(names, t.Name(child))
 		}

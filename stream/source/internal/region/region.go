@@ -1,4 +1,4 @@
-package source
+package region
 
 import (
 	"sort"
@@ -7,46 +7,18 @@ import (
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
-	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/source/internal/format"
 )
-
-// point is a place between two members, from which a walker can start.
-type point struct {
-	offset int64
-	at     fault.Position
-}
-
-// shape is the syntax around a region's members.
-type shape uint8
-
-const (
-	recordsShape shape = iota // NDJSON or CSV
-	valueShape                // a JSON document: one value
-	listShape
-	objectShape
-	documentShape // an XML document: one element
-	elementShape
-)
-
-func (s shape) named() bool { return s >= objectShape }
-
-func (s shape) hasRecords() bool { return s == recordsShape || s == listShape || s == elementShape }
 
 // region is a list, object or element that is not in memory.
 type region struct {
-	*Source
-	shape  shape
-	demand *demand.Node
-	start  point
-	depth  int // of nesting, counting itself
-
-	// For an element, its start tag, and where that is.
-	tag       *xmlTree
-	tagOffset int64
-	badTag    error // a fault in it that was tolerated, in case the element is a record
+	*Input
+	format.Layout
+	container format.Container
+	demand    *demand.Node
 
 	// All before frontier has been checked, and its members indexed. Once done, it is the end.
-	frontier point
+	frontier format.Point
 	done     bool
 	nonEmpty atomic.Bool
 	gaps     []gap
@@ -67,29 +39,35 @@ type region struct {
 // gap is a run of members that will not be needed again, and that a pipe may have forgotten.
 type gap struct {
 	from int64
-	to   point
+	to   format.Point
 }
 
 const (
 	maxGuesses     = 1024
 	maxGuessedSize = 2 << 20
-	maxNames       = 100
 	maxSearches    = 16
 )
 
-func (s *Source) newRegion(shape shape, start point, d *demand.Node) *region {
-	return &region{Source: s, shape: shape, demand: d, start: start, frontier: start, complete: d.Keyed()}
+func (s *Input) newRegion(c format.Container, d *demand.Node) *region {
+	layout := c.Layout()
+	if layout.Shape == format.Elements {
+		d = d.Element()
+	}
+	return &region{Input: s, Layout: layout, container: c, demand: d, frontier: layout.Start, complete: d.Keyed()}
 }
+
+// hasRecords reports whether a loop may reject a member of r.
+func (r *region) hasRecords() bool { return r.Shape != format.Object && !r.Single }
 
 // value returns r as a value.
 func (r *region) value() scope.Value {
 	if r.asValue.Kind() == scope.Missing {
-		items := &sequence{in: r, start: r.start, demand: r.demand}
-		switch r.shape {
-		case objectShape:
+		items := &sequence{in: r, start: r.Start, demand: r.demand}
+		switch r.Shape {
+		case format.Object:
 			r.asValue = scope.Of(scope.Object, &largeObject{items}, 0)
-		case documentShape, elementShape:
-			r.asValue = scope.Of(scope.Node, &largeElement{region: r}, 0)
+		case format.Elements:
+			r.asValue = scope.Of(scope.Node, &largeElement{region: r, element: r.container.(format.Element)}, 0)
 		default:
 			r.asValue = scope.Of(scope.List, items, 0)
 		}
@@ -115,7 +93,7 @@ func (r *region) member(name string) (scope.Value, error) {
 	from := r.frontier
 	if _, named := r.demand.Member(name); r.partial && !named {
 		// It may have been passed. Each search costs a pass, so after a few, index everything.
-		from = r.start
+		from = r.Start
 		r.searches++
 		r.complete = r.searches > maxSearches
 	} else if r.done {
@@ -172,7 +150,7 @@ func (r *region) wants(name string, size int) bool {
 
 // noteName keeps a name for hints.
 func (r *region) noteName(name string) {
-	if len(r.names) == maxNames {
+	if len(r.names) == format.MaxNames {
 		return
 	}
 	for _, known := range r.names {
@@ -192,8 +170,8 @@ func (r *region) knownNames() []string {
 }
 
 // add indexes the first member of a name, which lies at or after from.
-func (r *region) add(name string, v scope.Value, from point) {
-	if r.shape != objectShape {
+func (r *region) add(name string, v scope.Value, from format.Point) {
+	if r.Shape != format.Object {
 		d, _ := r.demand.Member(name)
 		v = r.newSet(strings.Clone(name), from, d, v)
 	}
@@ -209,8 +187,8 @@ func (r *region) finish() error {
 }
 
 // reach moves the frontier up to p, which is the end if done.
-func (r *region) reach(p point, done bool) {
-	if p.offset > r.frontier.offset {
+func (r *region) reach(p format.Point, done bool) {
+	if p.Offset > r.frontier.Offset {
 		r.frontier = p
 	}
 	if done {
@@ -221,31 +199,31 @@ func (r *region) reach(p point, done bool) {
 }
 
 // forget notes that the members between two points will not be needed again.
-func (r *region) forget(from, to point) {
+func (r *region) forget(from, to format.Point) {
 	for offset := range r.children {
-		if offset >= from.offset && offset < to.offset {
+		if offset >= from.Offset && offset < to.Offset {
 			return // a value still refers to this member
 		}
 	}
 	n := len(r.gaps)
 	switch {
-	case n > 0 && r.gaps[n-1].to.offset > from.offset:
+	case n > 0 && r.gaps[n-1].to.Offset > from.Offset:
 		return // an earlier part of the region, read in a later pass: it is kept already
-	case n > 0 && r.gaps[n-1].to.offset == from.offset:
+	case n > 0 && r.gaps[n-1].to.Offset == from.Offset:
 		r.gaps[n-1].to = to
-	case n > 0 && r.gaps[n-1].to.offset-r.gaps[n-1].from < r.store.chunk:
-		r.gaps[n-1] = gap{from.offset, to} // too short for the store to have lost any of it
+	case n > 0 && r.gaps[n-1].to.Offset-r.gaps[n-1].from < r.store.chunk:
+		r.gaps[n-1] = gap{from.Offset, to} // too short for the store to have lost any of it
 	default:
-		r.gaps = append(r.gaps, gap{from.offset, to})
+		r.gaps = append(r.gaps, gap{from.Offset, to})
 	}
-	r.store.forget(span{from.offset, to.offset})
+	r.store.forget(span{from.Offset, to.Offset})
 }
 
 // pastGap returns the end of the gap that offset is in, if it is in one.
-func (r *region) pastGap(offset int64) (point, bool) {
-	i := sort.Search(len(r.gaps), func(i int) bool { return r.gaps[i].to.offset > offset })
+func (r *region) pastGap(offset int64) (format.Point, bool) {
+	i := sort.Search(len(r.gaps), func(i int) bool { return r.gaps[i].to.Offset > offset })
 	if i == len(r.gaps) || r.gaps[i].from > offset {
-		return point{}, false
+		return format.Point{}, false
 	}
 	return r.gaps[i].to, true
 }

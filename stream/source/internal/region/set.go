@@ -1,4 +1,4 @@
-package source
+package region
 
 import (
 	"math"
@@ -10,6 +10,7 @@ import (
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
 	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
 // largeSet is a set of elements that is not all in memory: children of a region, or those that a
@@ -29,7 +30,7 @@ type largeSet struct {
 	below  map[string]scope.Value // by step
 }
 
-func (r *region) newSet(name string, start point, d *demand.Node, first scope.Value) scope.Value {
+func (r *region) newSet(name string, start format.Point, d *demand.Node, first scope.Value) scope.Value {
 	items := &sequence{in: r, name: name, start: start, demand: d}
 	ways := &sequence{in: r, name: name, start: start, demand: d, transit: true}
 	return scope.Of(scope.Node, &largeSet{first: first, demand: d, items: items, ways: ways}, 0)
@@ -41,7 +42,7 @@ func (s *largeSet) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, err
 		return s.items.item(key.Index)
 	case key.Index > 0:
 		return s.nth(key.Index)
-	case key.Index == 0, s.items != nil && s.items.in.shape == documentShape: // a document has one element
+	case key.Index == 0, s.items != nil && s.items.in.Single: // a document has one element
 		return s.first.Get(key, env)
 	}
 	s.mu.RLock()
@@ -50,7 +51,7 @@ func (s *largeSet) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, err
 	if known {
 		return v, nil
 	}
-	if key.Text != "*" && !markup.IsName(key.Text) {
+	if !namesChildren(key.Text) {
 		return s.first.Get(key, env)
 	}
 
@@ -75,6 +76,9 @@ func (s *largeSet) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, err
 	s.below[key.Text] = v
 	return v, nil
 }
+
+// namesChildren reports whether a step leads to child elements, and not to something in a tag.
+func namesChildren(step string) bool { return step == "*" || markup.IsName(step) }
 
 // reading is how a pass goes over a set.
 type reading struct {
@@ -103,7 +107,7 @@ func (s *largeSet) settledBut(step string) bool {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	for name, d := range s.demand.Members {
-		if name != step && !(d.FirstOnly() && (!markup.IsName(name) && name != "*" || s.below[name].Kind() != scope.Missing)) {
+		if name != step && !(d.FirstOnly() && (!namesChildren(name) || s.below[name].Kind() != scope.Missing)) {
 			return false
 		}
 	}

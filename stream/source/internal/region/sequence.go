@@ -1,4 +1,4 @@
-package source
+package region
 
 import (
 	"slices"
@@ -7,13 +7,14 @@ import (
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
+	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
 // sequence is the members of a region, or those of one name, as a scope.Stream.
 type sequence struct {
 	in     *region
 	name   string // "" for all
-	start  point
+	start  format.Point
 	demand *demand.Node
 	// transit is set if its items are only on the way to records. Then none is held unless it is at hand.
 	transit bool
@@ -22,15 +23,11 @@ type sequence struct {
 	length atomic.Int64                  // the count and 1, once it is known
 	small  atomic.Pointer[[]scope.Batch] // all of it, once it is known to be small and much read
 
-	// A survey cuts the sequence into blocks, so that it can be read from anywhere.
-	surveyor *pass
-	blocks   []block
-	surveyed int // items
-	cached   [4]loaded
-	repeats  duplicates
+	blocks  blocks
+	repeats duplicates
 }
 
-func (q *sequence) newPass(from point) *pass {
+func (q *sequence) newPass(from format.Point) *pass {
 	p := q.in.newPass(from)
 	p.items = q
 	return p
@@ -63,10 +60,10 @@ func (c *cursor) Fill(spent scope.Batch) (scope.Batch, error) {
 	r.reading.Lock()
 	defer r.reading.Unlock()
 	b, ok := spent.(*batch)
-	if !ok || b.owner != r.Source {
+	if !ok || b.owner != r.Input {
 		b = r.newBatch()
 	}
-	b.entries = r.shape == objectShape
+	b.entries = r.Shape == format.Object
 	if more, err := c.of.fill(c.pass, b); !more {
 		r.looped = r.looped || err == nil && !c.of.transit
 		return nil, err
@@ -88,16 +85,16 @@ func (q *sequence) open(reversed, consuming bool) (scope.Cursor, error) {
 	r.reading.Lock()
 	defer r.reading.Unlock()
 	q.opened++
-	if reversed || q.opened > 1 || r.frontier.offset > q.start.offset+smallSize {
+	if reversed || q.opened > 1 || r.frontier.Offset > q.start.Offset+smallSize {
 		r.store.reread = true
 		if err := r.changed(nil); err != nil {
 			return nil, err
 		}
 	}
 	if reversed {
-		err := q.survey(-1)
+		err := q.indexUpTo(-1)
 		r.looped = r.looped || !q.transit
-		return &reverseCursor{of: q, block: len(q.blocks)}, err
+		return &reverseCursor{of: q, block: len(q.blocks.starts)}, err
 	}
 	if q.opened == 3 && r.done { // it is probably in an inner loop
 		if all, err := q.keepIfSmall(); all != nil || err != nil {
@@ -147,14 +144,14 @@ func (q *sequence) Any(int64) (bool, error) {
 	r.reading.Lock()
 	defer r.reading.Unlock()
 	if !r.done && !r.nonEmpty.Load() { // so no member has been passed, or forgotten
-		p := r.newPass(r.start)
+		p := r.newPass(r.Start)
 		defer p.stop()
-		_, ok, err := p.walker.next()
+		_, ok, err := p.walker.Next()
 		if r.nonEmpty.Store(ok); err != nil {
 			return false, err
 		}
 		if !ok {
-			r.reach(p.walker.here(), true)
+			r.reach(p.walker.Here(), true)
 		}
 	}
 	return r.nonEmpty.Load(), nil
@@ -164,7 +161,7 @@ func (q *sequence) Len(int64) (int, error) {
 	if q.length.Load() == 0 {
 		q.in.reading.Lock()
 		defer q.in.reading.Unlock()
-		if err := q.survey(-1); err != nil {
+		if err := q.indexUpTo(-1); err != nil {
 			return 0, err
 		}
 	}
@@ -175,8 +172,8 @@ func (q *sequence) Get(_ int64, key scope.Key, _ *scope.Env) (scope.Value, error
 	if key.Index < 0 {
 		return scope.Value{}, nil
 	}
-	if key.Index == 0 && q.in.shape == listShape && q.demand.First() != nil {
-		return q.in.member("0") // it needs no survey, and so no second pass
+	if key.Index == 0 && q.in.Shape == format.List && q.demand.First() != nil {
+		return q.in.member("0") // it needs no blocks, and so no second pass
 	}
 	return q.item(key.Index)
 }

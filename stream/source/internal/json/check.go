@@ -1,4 +1,4 @@
-package source
+package json
 
 import (
 	"errors"
@@ -9,9 +9,9 @@ import (
 	"github.com/talstream/talstream/stream/internal/window"
 )
 
-// jsonChecker reads JSON a byte at a time and reports every fault. gjson does not: it answers from
+// checker reads JSON a byte at a time and reports every fault. gjson does not: it answers from
 // broken text. The checker reads across refills, so a value can be of any size.
-type jsonChecker struct {
+type checker struct {
 	window.Window
 	limits       fault.Limits
 	encodingFlag string
@@ -33,7 +33,7 @@ var errPastLimit = errors.New("the member is too large to hold")
 const endOfInput = -1
 
 // peek returns the next byte, or endOfInput if there is none or reading failed.
-func (c *jsonChecker) peek() int {
+func (c *checker) peek() int {
 	if c.Pos == len(c.Buf) && !c.more() {
 		return endOfInput
 	}
@@ -41,7 +41,7 @@ func (c *jsonChecker) peek() int {
 }
 
 // more extends the window, and reports whether it has.
-func (c *jsonChecker) more() bool {
+func (c *checker) more() bool {
 	keep := c.Pos
 	if c.kept >= 0 {
 		if keep = c.kept; len(c.Buf)-keep > c.keptLimit+window.Size {
@@ -58,9 +58,9 @@ func (c *jsonChecker) more() bool {
 }
 
 // space skips blank space and returns the byte after it.
-func (c *jsonChecker) space() int {
+func (c *checker) space() int {
 	for {
-		if b := c.peek(); b == endOfInput || !isJSONSpace(byte(b)) {
+		if b := c.peek(); b == endOfInput || !isSpace(byte(b)) {
 			return b
 		}
 		c.Pos++
@@ -68,7 +68,7 @@ func (c *jsonChecker) space() int {
 }
 
 // unexpected describes the next byte, which is not what was wanted.
-func (c *jsonChecker) unexpected(wanted string) error {
+func (c *checker) unexpected(wanted string) error {
 	for c.peek() != endOfInput && !utf8.FullRune(c.Buf[c.Pos:]) && c.more() {
 	}
 	r, size := utf8.DecodeRune(c.Buf[c.Pos:])
@@ -92,7 +92,7 @@ func (c *jsonChecker) unexpected(wanted string) error {
 	return err
 }
 
-func (c *jsonChecker) expect(b byte, wanted string) error {
+func (c *checker) expect(b byte, wanted string) error {
 	if c.space() != int(b) {
 		return c.unexpected(wanted)
 	}
@@ -101,7 +101,7 @@ func (c *jsonChecker) expect(b byte, wanted string) error {
 }
 
 // value checks one value, inside depth containers.
-func (c *jsonChecker) value(depth int) error {
+func (c *checker) value(depth int) error {
 	c.values++
 	opener := c.space()
 	if opener != '{' && opener != '[' {
@@ -127,7 +127,7 @@ func (c *jsonChecker) value(depth int) error {
 }
 
 // nextMember reads the comma before a member, or else the closer.
-func (c *jsonChecker) nextMember(opener byte, first bool) (more bool, err error) {
+func (c *checker) nextMember(opener byte, first bool) (more bool, err error) {
 	switch b := c.space(); {
 	case b == int(opener+2):
 		c.Pos++
@@ -143,7 +143,7 @@ func (c *jsonChecker) nextMember(opener byte, first bool) (more bool, err error)
 }
 
 // key reads a key and its colon.
-func (c *jsonChecker) key() error {
+func (c *checker) key() error {
 	if c.space() != '"' {
 		return c.unexpected("a key in double quotes")
 	}
@@ -153,7 +153,7 @@ func (c *jsonChecker) key() error {
 	return c.expect(':', `":"`)
 }
 
-func (c *jsonChecker) checkScalar() (err error) {
+func (c *checker) checkScalar() (err error) {
 	c.scalar = c.Offset + int64(c.Pos)
 	switch c.peek() {
 	case '"':
@@ -173,14 +173,14 @@ func (c *jsonChecker) checkScalar() (err error) {
 	return err
 }
 
-func (c *jsonChecker) checkSize() error {
+func (c *checker) checkSize() error {
 	if c.Offset+int64(c.Pos)-c.scalar > int64(c.limits.Record) {
 		c.failed = c.limits.TooBig(c.Name, c.Position(c.Pos), "this value")
 	}
 	return c.failed
 }
 
-func (c *jsonChecker) word(word string) error {
+func (c *checker) word(word string) error {
 	for i := range len(word) {
 		if c.peek() != int(word[i]) {
 			return c.unexpected("the word " + word)
@@ -190,7 +190,7 @@ func (c *jsonChecker) word(word string) error {
 	return nil
 }
 
-func (c *jsonChecker) accept(one, other byte) bool {
+func (c *checker) accept(one, other byte) bool {
 	if b := c.peek(); b != int(one) && b != int(other) {
 		return false
 	}
@@ -198,7 +198,7 @@ func (c *jsonChecker) accept(one, other byte) bool {
 	return true
 }
 
-func (c *jsonChecker) digits(wanted string) error {
+func (c *checker) digits(wanted string) error {
 	if b := c.peek(); b < '0' || b > '9' {
 		return c.unexpected(wanted)
 	}
@@ -208,7 +208,7 @@ func (c *jsonChecker) digits(wanted string) error {
 	return c.failed
 }
 
-func (c *jsonChecker) number() (err error) {
+func (c *checker) number() (err error) {
 	wanted := "a value"
 	if c.accept('-', '-') {
 		wanted = "a digit"
@@ -233,7 +233,7 @@ var plainInString = func() (table [256]bool) {
 	return table
 }()
 
-func (c *jsonChecker) quoted() error {
+func (c *checker) quoted() error {
 	for c.Pos++; c.checkSize() == nil; {
 		buf, p := c.Buf, c.Pos
 		for p < len(buf) && plainInString[buf[p]] {
@@ -266,7 +266,7 @@ func (c *jsonChecker) quoted() error {
 	return c.failed
 }
 
-func (c *jsonChecker) escape() error {
+func (c *checker) escape() error {
 	c.Pos++
 	if !c.accept('u', 'u') {
 		if b := c.peek(); b == endOfInput || !isEscape(byte(b)) {
@@ -286,7 +286,7 @@ func (c *jsonChecker) escape() error {
 
 // skipBadItem goes from the start of a malformed item of a list to the comma or bracket behind it.
 // It reports false unless the item's brackets balance and its strings end on their own lines.
-func (c *jsonChecker) skipBadItem() bool {
+func (c *checker) skipBadItem() bool {
 	var closers []byte
 	for inString, start := false, c.Offset+int64(c.Pos); ; c.Pos++ {
 		switch b := c.peek(); {
@@ -318,11 +318,11 @@ func (c *jsonChecker) skipBadItem() bool {
 
 // skipBadLines goes from the start of a malformed record of NDJSON to the end of its line. If that
 // line only opens the record, it goes on over the indented lines and the closer that follow.
-func (c *jsonChecker) skipBadLines() {
+func (c *checker) skipBadLines() {
 	for opened, first := false, true; ; first = false {
 		last := 0
 		for b := c.peek(); b != endOfInput && b != '\n'; b = c.peek() {
-			if c.Pos++; !isJSONSpace(byte(b)) {
+			if c.Pos++; !isSpace(byte(b)) {
 				last = b
 			}
 		}

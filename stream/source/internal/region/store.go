@@ -1,4 +1,4 @@
-package source
+package region
 
 import (
 	"errors"
@@ -9,6 +9,7 @@ import (
 	"github.com/talstream/talstream/stream/internal/input"
 	"github.com/talstream/talstream/stream/internal/spool"
 	"github.com/talstream/talstream/stream/internal/window"
+	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
 const recentChunks = 16
@@ -46,7 +47,7 @@ type run struct {
 	offset int64
 }
 
-func (s *Source) newStore(text *input.Text, idle func()) *store {
+func (s *Input) newStore(text *input.Text, idle func()) *store {
 	return &store{text: text, idle: idle, pipe: text, chunk: int64(s.windowSize()+1) / 2, spool: spool.Spool{Dir: s.TempDir}}
 }
 
@@ -66,16 +67,24 @@ func (s *store) close() {
 	s.recent = nil
 }
 
-// from returns the input from a point on.
-func (s *Source) from(p point) window.Input {
-	r := &storeReader{s.store, p.offset}
-	in := window.Input{Name: s.name(), Reader: r, Offset: p.offset, At: p.at, Size: s.Window}
+// From implements format.Text.
+func (s *Input) From(p format.Point) window.Input {
+	r := &storeReader{s.store, p.Offset}
+	in := window.Input{Name: s.Name, Reader: r, Offset: p.Offset, At: p.At, Size: s.Window}
 	if r.file == nil {
 		in.Ready, in.Idle = r.ready, r.idle
 	} else if in.Size == 0 {
 		in.Size = int(min(window.Size, r.size+1024))
 	}
 	return in
+}
+
+// Rewrite implements format.Text.
+func (s *Input) Rewrite(r io.Reader, done func() int64) {
+	raw := s.store
+	raw.skipping = func() span { return span{0, done()} }
+	s.store = s.newStore(raw.text, nil)
+	s.store.pipe, s.store.beneath = r, raw
 }
 
 type storeReader struct {

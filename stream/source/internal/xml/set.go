@@ -1,10 +1,11 @@
-package source
+package xml
 
 import (
 	"strings"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
 // set is a place in a Tree: the elements that a path of some steps leads to from one element.
@@ -35,7 +36,7 @@ func (s set) below(child int, wild int64) set {
 }
 
 // after returns the member of s that follows node, or 0.
-func (t *xmlTree) after(s set, node int) int {
+func (t *values) after(s set, node int) int {
 	if s.steps() == 0 {
 		return 0
 	}
@@ -58,7 +59,7 @@ func (t *xmlTree) after(s set, node int) int {
 
 // children returns the children of the members of s that have a name, or 0 if there are none.
 // It gives up, and returns -1, once it has looked at patience elements.
-func (t *xmlTree) children(s set, key scope.Key, patience int) set {
+func (t *values) children(s set, key scope.Key, patience int) set {
 	nodes, wild := t.Nodes, key.Word == '*'
 	for member := s.node(); ; patience-- {
 		for child, end := member+1, int(nodes[member].After); child < end; child = markup.Sibling(nodes, child) {
@@ -81,18 +82,21 @@ func (t *xmlTree) children(s set, key scope.Key, patience int) set {
 	}
 }
 
+// maxDistant is how many searches are remembered.
+const maxDistant = 1024
+
 // step is a search for children that took long.
 type step struct {
 	from set
 	name string
 }
 
-func (t *xmlTree) distantChildren(s set, key scope.Key) set {
+func (t *values) distantChildren(s set, key scope.Key) set {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	found, known := t.distant[step{s, key.Text}]
 	if !known {
-		if t.distant == nil || len(t.distant) == maxGuesses {
+		if t.distant == nil || len(t.distant) == maxDistant {
 			t.distant = map[step]set{}
 		}
 		found = t.children(s, key, 2*len(t.Nodes))
@@ -101,11 +105,8 @@ func (t *xmlTree) distantChildren(s set, key scope.Key) set {
 	return found
 }
 
-// longSearch is how far members are counted off before they are indexed.
-const longSearch = 32
-
-func (t *xmlTree) nth(s set, i int) scope.Value {
-	if i > longSearch {
+func (t *values) nth(s set, i int) scope.Value {
+	if i > format.LongSearch {
 		if all := t.all(s); i < len(all) {
 			return t.element(int(all[i]))
 		}
@@ -120,7 +121,7 @@ func (t *xmlTree) nth(s set, i int) scope.Value {
 	return t.element(node)
 }
 
-func (t *xmlTree) all(s set) []int32 {
+func (t *values) all(s set) []int32 {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.long == nil || t.longSet != s {
@@ -132,10 +133,10 @@ func (t *xmlTree) all(s set) []int32 {
 	return t.long
 }
 
-func (t *xmlTree) Len(at int64) (int, error) {
+func (t *values) Len(at int64) (int, error) {
 	s, n := set(at), 1
 	for node := t.after(s, s.node()); node != 0; node = t.after(s, node) {
-		if n++; n > longSearch {
+		if n++; n > format.LongSearch {
 			return len(t.all(s)), nil
 		}
 	}
@@ -143,7 +144,7 @@ func (t *xmlTree) Len(at int64) (int, error) {
 }
 
 // at returns the member of a set at a cursor, which is the member before it and 1.
-func (t *xmlTree) at(s set, cursor int64) (node int, ok bool) {
+func (t *values) at(s set, cursor int64) (node int, ok bool) {
 	if cursor == 0 {
 		return s.node(), true
 	}
@@ -151,7 +152,7 @@ func (t *xmlTree) at(s set, cursor int64) (node int, ok bool) {
 	return node, node != 0
 }
 
-func (t *xmlTree) Next(at, cursor int64, _ *scope.Env) (scope.Value, int64, error) {
+func (t *values) Next(at, cursor int64, _ *scope.Env) (scope.Value, int64, error) {
 	node, ok := t.at(set(at), cursor)
 	if !ok {
 		return scope.Value{}, 0, nil
@@ -159,7 +160,7 @@ func (t *xmlTree) Next(at, cursor int64, _ *scope.Env) (scope.Value, int64, erro
 	return t.element(node), int64(node) + 1, nil
 }
 
-func (t *xmlTree) Origin(at, cursor int64) scope.Origin {
+func (t *values) Origin(at, cursor int64) scope.Origin {
 	node, _ := t.at(set(at), cursor)
 	return (*Tree)(t).Origin(node)
 }

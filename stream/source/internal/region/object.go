@@ -1,4 +1,4 @@
-package source
+package region
 
 import (
 	"slices"
@@ -28,7 +28,7 @@ func (d *duplicates) remove(b *batch) {
 		b.large = scope.Value{}
 	}
 	b.picks = slices.DeleteFunc(b.picks, func(i int32) bool {
-		return repeated(b.members.name(int(i)), b.members.(*jsonMembers).offset(int(i)))
+		return repeated(b.members.Name(int(i)), b.members.Offset(int(i)))
 	})
 }
 

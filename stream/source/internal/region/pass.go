@@ -1,61 +1,15 @@
-package source
+package region
 
 import (
-	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
-	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/source/internal/format"
 )
-
-// walker frames the members of a region in one format.
-type walker interface {
-	// seek moves to a point of a region.
-	seek(r *region, p point)
-	// here returns the point after the last member consumed.
-	here() point
-	// consumed returns how far it has read, also in the middle of a member.
-	consumed() int64
-
-	// gather adds the members that it can frame quickly and without waiting. It reports no faults.
-	gather(m members)
-	// next reads up to a member that gather left, or past the end of the region.
-	next() (h head, ok bool, err error)
-
-	// These three may follow next.
-
-	// hold adds the member, unless it is larger than limit. If tolerant, it may add a malformed
-	// one, and returns what is wrong with it as bad.
-	hold(m members, limit int, tolerant bool) (ok bool, bad, err error)
-	// skip checks the member and keeps nothing.
-	skip() error
-	// enter returns the member as a region, and does not move.
-	enter(d *demand.Node) *region
-}
-
-// head is the beginning of a member.
-type head struct {
-	name      string
-	offset    int64
-	at        fault.Position
-	container bool // it can be a region
-}
-
-// members is a run of held members.
-type members interface {
-	reset()
-	count() int
-	name(i int) string
-	size(i int) int
-	value(i int) scope.Value
-	origin(i int) scope.Origin
-	// settle promises that the memory will not be reused.
-	settle()
-}
 
 // pass walks a region: for the items of a sequence, to find one member, or just to the end.
 // Its caller holds the reading lock.
 type pass struct {
 	*region
-	walker walker
+	walker format.Walker
 	ended  bool
 
 	items     *sequence // whose items it gives, or nil
@@ -66,17 +20,19 @@ type pass struct {
 	again   bool // it indexes members that have been passed before
 
 	inside     *region // a member that was given out as a region, and has to be finished
-	insideFrom point
+	insideFrom format.Point
 }
 
-func (r *region) newPass(from point) *pass {
+func (r *region) newPass(from format.Point) *pass {
 	p := &pass{region: r, walker: r.spare}
 	if r.spare = nil; p.walker == nil {
-		p.walker = r.format.newWalker()
+		p.walker = r.format.NewWalker()
 	}
-	p.walker.seek(r, from)
+	p.seek(from)
 	return p
 }
+
+func (p *pass) seek(to format.Point) { p.walker.Seek(p.container, to) }
 
 func (p *pass) stop() {
 	if !p.ended {
@@ -123,35 +79,35 @@ func (p *pass) leave() error {
 		return err
 	}
 	p.inside = nil
-	p.walker.seek(p.region, child.frontier)
+	p.seek(child.frontier)
 	p.passed(p.insideFrom, p.consuming || p.finished)
 	return nil
 }
 
 // passed notes that the walker has got here from an earlier point.
-func (p *pass) passed(from point, needless bool) {
-	to := p.walker.here()
+func (p *pass) passed(from format.Point, needless bool) {
+	to := p.walker.Here()
 	if p.reach(to, false); needless && p.store.file == nil {
 		p.forget(from, to)
 	}
 }
 
 func (p *pass) read(b *batch) error {
-	from := p.walker.here()
-	if end, ok := p.pastGap(from.offset); ok {
-		p.walker.seek(p.region, end)
+	from := p.walker.Here()
+	if end, ok := p.pastGap(from.Offset); ok {
+		p.seek(end)
 		from = end
 	}
-	if b.from = from; p.shape == listShape && p.demand.First() != nil && p.index == nil {
+	if b.from = from; p.Shape == format.List && !p.Single && p.demand.First() != nil && p.index == nil {
 		return p.indexFirst(b)
 	}
-	if p.walker.gather(b.members); b.members.count() == 0 {
-		h, ok, err := p.walker.next()
+	if p.walker.Gather(b.members); b.members.Len() == 0 {
+		h, ok, err := p.walker.Next()
 		if err != nil {
 			return err
 		}
 		if !ok {
-			p.reach(p.walker.here(), true)
+			p.reach(p.walker.Here(), true)
 			p.stop()
 			return nil
 		}
@@ -159,28 +115,28 @@ func (p *pass) read(b *batch) error {
 		if held, err := p.readOne(b, h); !held || err != nil {
 			return err
 		}
-		p.walker.gather(b.members)
+		p.walker.Gather(b.members)
 	}
 	p.nonEmpty.Store(true)
-	p.sort(b)
+	p.pick(b)
 	return nil
 }
 
-// sort picks the items from a batch, and indexes the other members.
-func (p *pass) sort(b *batch) {
-	if !p.shape.named() {
+// pick finds the items in a batch, and indexes the other members.
+func (p *pass) pick(b *batch) {
+	if p.Shape == format.List {
 		b.all = p.items != nil
 		p.passed(b.from, p.needless(""))
 		return
 	}
-	fresh := p.again || p.walker.here().offset > p.frontier.offset
+	fresh := p.again || p.walker.Here().Offset > p.frontier.Offset
 	needless, previous, takes := true, "", false
-	for i := range b.members.count() {
-		if name := b.members.name(i); i == 0 || name != previous {
+	for i := range b.members.Len() {
+		if name := b.members.Name(i); i == 0 || name != previous {
 			previous, takes = name, p.takes(name)
 			needless = needless && p.needless(name)
-			if fresh && p.indexes(name, b.members.size(i)) {
-				p.add(name, b.members.value(i).Own(), b.from)
+			if fresh && p.indexes(name, b.members.Size(i)) {
+				p.add(name, b.members.Value(i).Own(), b.from)
 			}
 		}
 		if takes {
@@ -204,10 +160,10 @@ func (p *pass) indexes(name string, size int) bool {
 
 // demandOn returns the demand on the sequence that a member belongs to.
 func (p *pass) demandOn(name string) (d *demand.Node, named bool) {
-	if p.shape < objectShape || p.shape == objectShape && p.demand.Looped() {
+	if p.Shape == format.List || p.Shape == format.Object && p.demand.Looped() {
 		return p.demand, p.demand.Looped()
 	}
-	if d, named = p.demand.Member(name); !named && p.shape != objectShape {
+	if d, named = p.demand.Member(name); !named && p.Shape != format.Object {
 		return p.demand.Member("*")
 	}
 	return d, named
@@ -226,11 +182,11 @@ func (p *pass) needless(name string) bool {
 		return p.consuming
 	}
 	_, indexed := p.index[name]
-	return !named || indexed && p.shape == elementShape && d.FirstOnly()
+	return !named || indexed && p.Shape == format.Elements && !p.Single && d.FirstOnly()
 }
 
 // tolerates reports whether a member is a record that a loop may reject.
 func (p *pass) tolerates(name string) bool {
 	d, _ := p.demandOn(name)
-	return p.Tolerant && p.shape.hasRecords() && (p.takes(name) || d.Looped())
+	return p.Tolerant && p.hasRecords() && (p.takes(name) || d.Looped())
 }

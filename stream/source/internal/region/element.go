@@ -1,15 +1,17 @@
-package source
+package region
 
 import (
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
 // largeElement is an element, or a whole document, that is a region.
 type largeElement struct {
 	*region
-	all  scope.Value // its children
-	held scope.Value // itself, if it has been needed whole and is small
+	element format.Element
+	all     scope.Value // its children
+	held    scope.Value // itself, if it has been needed whole and is small
 }
 
 func (e *largeElement) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, error) {
@@ -22,10 +24,8 @@ func (e *largeElement) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value,
 		return e.everyChild()
 	case markup.IsName(key.Text):
 		return e.member(key.Text)
-	case e.tag != nil:
-		return e.tag.Get(0, key, env)
 	}
-	return scope.Value{}, nil
+	return e.element.Tag().Get(key, env)
 }
 
 func (e *largeElement) cached(slot *scope.Value, make func() (v scope.Value, keep bool, err error)) (scope.Value, error) {
@@ -49,39 +49,27 @@ func (e *largeElement) everyChild() (scope.Value, error) {
 		d, _ := e.demand.Member("*")
 		e.reading.Lock()
 		defer e.reading.Unlock()
-		p := e.newPass(e.start)
+		p := e.newPass(e.Start)
 		defer p.stop()
-		h, ok, err := p.walker.next()
+		h, ok, err := p.walker.Next()
 		if !ok {
 			return scope.Value{}, false, err
 		}
-		return e.newSet("", e.start, d, p.adopt(h, d).value()), true, nil
+		return e.newSet("", e.Start, d, p.adopt(h, d).value()), true, nil
 	})
 }
 
 // whole reads all of the element into memory.
 func (e *largeElement) whole() (scope.Element, int64, error) {
 	v, err := e.cached(&e.held, func() (scope.Value, bool, error) {
-		if e.tag == nil {
+		if e.Single {
 			root, err := e.everyChild()
 			return root, err == nil, err
 		}
 		e.reading.Lock()
 		defer e.reading.Unlock()
-		f := e.format.(*xmlFormat)
-		cfg := f.config()
-		cfg.DTD, cfg.Outside = f.dtd, e.depth-1
-		s := markup.NewScanner(e.from(point{e.tagOffset, e.tag.At}), cfg)
-		s.Watch(markup.Everything)
-		t, ok := &Tree{File: e.name(), Namespaces: e.tag.Namespaces, settled: true}, false
-		_, err := s.Next(0)
-		if err == nil {
-			ok, err = s.Hold(&t.Tree, e.Limits.Record)
-		}
-		if !ok && err == nil {
-			err = e.Limits.TooBig(e.name(), e.tag.At, "this element, which is needed whole,")
-		}
-		return t.Element(0), ok && len(t.Tree.Text) <= smallSize, err
+		v, size, err := e.element.Whole()
+		return v, err == nil && size <= smallSize, err
 	})
 	if err != nil {
 		return nil, 0, err
@@ -118,8 +106,5 @@ func (e *largeElement) Next(_, cursor int64, _ *scope.Env) (scope.Value, int64, 
 func (e *largeElement) Own(at int64) (scope.Container, int64) { return e, at }
 
 func (e *largeElement) Names(int64) []string {
-	if e.tag == nil {
-		return e.knownNames()
-	}
-	return append(e.knownNames(), e.tag.Names(0)...)
+	return append(e.knownNames(), e.element.Tag().Names(nil)...)
 }

@@ -1,4 +1,4 @@
-package source
+package region
 
 import (
 	"slices"
@@ -10,12 +10,12 @@ import (
 
 // Merge returns the value of several sources under one name. A path leads into each of them: a
 // loop gives the items of one after another, and anything else comes from the first that has it.
-func Merge(sources []*Source) (scope.Value, error) { return merge(sources, nil, new(scope.Env)) }
+func Merge(sources []*Input) (scope.Value, error) { return merge(sources, nil, new(scope.Env)) }
 
 // merged is one path in several sources, of which the first has it. The others are opened only
 // when they are needed.
 type merged struct {
-	sources []*Source
+	sources []*Input
 	path    []scope.Key
 	first   scope.Value
 
@@ -23,7 +23,7 @@ type merged struct {
 	members map[string]scope.Value // so that a path asked for again is the same value
 }
 
-func merge(sources []*Source, path []scope.Key, env *scope.Env) (scope.Value, error) {
+func merge(sources []*Input, path []scope.Key, env *scope.Env) (scope.Value, error) {
 	for i, s := range sources {
 		v, err := follow(s, path, env)
 		switch {
@@ -36,7 +36,7 @@ func merge(sources []*Source, path []scope.Key, env *scope.Env) (scope.Value, er
 	return scope.Value{}, nil
 }
 
-func follow(s *Source, path []scope.Key, env *scope.Env) (scope.Value, error) {
+func follow(s *Input, path []scope.Key, env *scope.Env) (scope.Value, error) {
 	v, err := s.Root()
 	for _, key := range path {
 		if err == nil {
@@ -54,7 +54,7 @@ func (m *merged) part(i int) (scope.Value, error) {
 	}
 	if v.Kind() <= scope.String || (v.Kind() == scope.Object) != (m.first.Kind() == scope.Object) {
 		return scope.Value{}, scope.Faultf("TypeError", "%s has %s where %s has %s, so they cannot be joined",
-			m.sources[i].name(), v.Kind(), m.sources[0].name(), m.first.Kind())
+			m.sources[i].Name, v.Kind(), m.sources[0].Name, m.first.Kind())
 	}
 	return v, nil
 }

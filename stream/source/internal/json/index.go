@@ -1,4 +1,4 @@
-package source
+package json
 
 import (
 	"strings"
@@ -15,15 +15,15 @@ import (
 // checked. The short cut checks and indexes in one pass over bitmaps, and declines whatever is
 // wrong or incomplete.
 
-// JSON returns the value of a valid JSON text, which it keeps.
-func JSON(text []byte) scope.Value {
-	t := &jsonTree{text: text, settled: true}
-	t.index(gjson.Parse(borrow.String(t.text)), jsonNode{})
+// Parse returns the value of a valid JSON text, which it keeps.
+func Parse(text []byte) scope.Value {
+	t := &tree{text: text, settled: true}
+	t.index(gjson.Parse(borrow.String(t.text)), entry{})
 	return t.valueOf(0, nil)
 }
 
 // index adds the nodes of a value that is a part of t.text.
-func (t *jsonTree) index(value gjson.Result, member jsonNode) {
+func (t *tree) index(value gjson.Result, member entry) {
 	offset := func(part string) int32 {
 		return int32(uintptr(unsafe.Pointer(unsafe.StringData(part))) - uintptr(unsafe.Pointer(unsafe.SliceData(t.text))))
 	}
@@ -35,9 +35,9 @@ func (t *jsonTree) index(value gjson.Result, member jsonNode) {
 	t.nodes = append(t.nodes, member)
 	if value.Type == gjson.JSON {
 		value.ForEach(func(key, item gjson.Result) bool {
-			var member jsonNode
+			var member entry
 			if key.Type == gjson.String {
-				member = jsonNode{key: offset(key.Raw) + 1, keyLen: int32(len(key.Raw) - 2), keyIsEscaped: strings.Contains(key.Raw, `\`)}
+				member = entry{key: offset(key.Raw) + 1, keyLen: int32(len(key.Raw) - 2), keyIsEscaped: strings.Contains(key.Raw, `\`)}
 			}
 			t.index(item, member)
 			return true
@@ -53,23 +53,23 @@ const (
 	digitsPlane
 )
 
-var jsonClasses = vector.NewClasses([3]func(byte) bool{
+var classes = vector.NewClasses([3]func(byte) bool{
 	stringPlane: func(c byte) bool { return c == '"' || c == '\\' || c < ' ' },
-	spacePlane:  func(c byte) bool { return !isJSONSpace(c) },
+	spacePlane:  func(c byte) bool { return !isSpace(c) },
 	digitsPlane: func(c byte) bool { return c < '0' || c > '9' },
 })
 
-func isJSONSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\t' || c == '\r' }
+func isSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\t' || c == '\r' }
 
-// jsonSkimmer is the short cut. Like the skimming of XML, it may load bytes past end, within a
+// skimmer is the short cut. Like the skimming of XML, it may load bytes past end, within a
 // window's padding, but accepts only what lies before it.
-type jsonSkimmer struct {
+type skimmer struct {
 	text    vector.Bytes
 	end     int // the text before it is UTF-8, and is in the bitmaps
 	bitmaps vector.Bitmaps
 }
 
-func (s *jsonSkimmer) space(p int) int {
+func (s *skimmer) space(p int) int {
 	if s.text.At(p) > ' ' {
 		return p
 	}
@@ -77,7 +77,7 @@ func (s *jsonSkimmer) space(p int) int {
 }
 
 // escapedString returns the end of a string in which p is not a plain character, or 0.
-func (s *jsonSkimmer) escapedString(p int) int {
+func (s *skimmer) escapedString(p int) int {
 	for ; p < s.end; p = s.bitmaps.Planes[stringPlane].Next(p) {
 		switch c, next := s.text.At(p), s.text.At(p+1); {
 		case c == '"':
@@ -105,7 +105,7 @@ func isEscape(c byte) bool {
 }
 
 // scalar returns the end of the number or word at p, or 0.
-func (s *jsonSkimmer) scalar(p int) int {
+func (s *skimmer) scalar(p int) int {
 	switch w := s.text.Word(p); {
 	case uint32(w) == 't'|'r'<<8|'u'<<16|'e'<<24, uint32(w) == 'n'|'u'<<8|'l'<<16|'l'<<24:
 		return p + 4
@@ -137,13 +137,13 @@ func (s *jsonSkimmer) scalar(p int) int {
 
 // member adds the nodes of the value at p, which has a key before it if keyed, and returns its
 // end, or 0. Offsets are moved by shift. Containers may nest depth deep.
-func (s *jsonSkimmer) member(t *jsonTree, p int, keyed bool, shift, depth int) int {
+func (s *skimmer) member(t *tree, p int, keyed bool, shift, depth int) int {
 	text, strings := s.text, s.bitmaps.Planes[stringPlane]
 	nodes := t.nodes
 	// While a container is open, its after is its parent, and escaped says whether that is an object.
 	parent := int32(-1)
 	for p < s.end {
-		nodes = append(nodes, jsonNode{})
+		nodes = append(nodes, entry{})
 		n := &nodes[len(nodes)-1]
 		if keyed {
 			end := strings.Next(p+1) + 1

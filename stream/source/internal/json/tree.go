@@ -1,4 +1,4 @@
-package source
+package json
 
 import (
 	"strconv"
@@ -10,13 +10,13 @@ import (
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
-	"github.com/talstream/talstream/stream/internal/window"
+	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
-// jsonTree is valid JSON text with an index of its values. A place in it is a node's number.
-type jsonTree struct {
+// tree is valid JSON text with an index of its values. A place in it is a node's number.
+type tree struct {
 	text    []byte
-	nodes   []jsonNode
+	nodes   []entry
 	file    string
 	at      fault.Position
 	settled bool
@@ -25,8 +25,8 @@ type jsonTree struct {
 	long map[int64]*longIndex // of the lists and objects that have many members
 }
 
-// jsonNode is a value, as offsets in the text. Its first byte tells its type.
-type jsonNode struct {
+// entry is a value, as offsets in the text. Its first byte tells its type.
+type entry struct {
 	word         uint64 // the first eight bytes of the key, as written
 	start, end   int32
 	key, keyLen  int32 // without the quotes, if it is a member of an object
@@ -40,9 +40,9 @@ type longIndex struct {
 	byKey   map[string]int32
 }
 
-func (t *jsonTree) raw(n *jsonNode) string { return borrow.String(t.text[n.start:n.end]) }
+func (t *tree) raw(n *entry) string { return borrow.String(t.text[n.start:n.end]) }
 
-func (t *jsonTree) key(n *jsonNode) string {
+func (t *tree) key(n *entry) string {
 	key := borrow.String(t.text[n.key:][:n.keyLen])
 	if n.keyIsEscaped {
 		return borrow.String(appendUnescaped(nil, key))
@@ -51,7 +51,7 @@ func (t *jsonTree) key(n *jsonNode) string {
 }
 
 // valueOf returns a node. If env is set, it provides the memory for a string with escapes.
-func (t *jsonTree) valueOf(node int32, env *scope.Env) scope.Value {
+func (t *tree) valueOf(node int32, env *scope.Env) scope.Value {
 	n := &t.nodes[node]
 	switch raw := t.raw(n); raw[0] {
 	case '"':
@@ -114,17 +114,17 @@ func hex4(s string) rune {
 	return rune(n)
 }
 
-func (t *jsonTree) isObject(at int64) bool { return t.text[t.nodes[at].start] == '{' }
+func (t *tree) isObject(at int64) bool { return t.text[t.nodes[at].start] == '{' }
 
-func (t *jsonTree) Get(at int64, key scope.Key, env *scope.Env) (scope.Value, error) {
+func (t *tree) Get(at int64, key scope.Key, env *scope.Env) (scope.Value, error) {
 	end := t.nodes[at].after
 	if !t.isObject(at) {
 		return t.nth(at, key.Index, env), nil
 	}
 	// An object of a record is searched: that is quicker than indexing it for the few keys asked for.
-	nodes, patience := t.nodes[:end], 8*longSearch
+	nodes, patience := t.nodes[:end], 8*format.LongSearch
 	if t.settled {
-		patience = longSearch
+		patience = format.LongSearch
 	}
 	for node := int(at + 1); node < len(nodes); node = int(nodes[node].after) {
 		n := &nodes[node]
@@ -142,8 +142,8 @@ func (t *jsonTree) Get(at int64, key scope.Key, env *scope.Env) (scope.Value, er
 	return scope.Value{}, nil
 }
 
-func (t *jsonTree) nth(at int64, i int, env *scope.Env) scope.Value {
-	if i > longSearch {
+func (t *tree) nth(at int64, i int, env *scope.Env) scope.Value {
+	if i > format.LongSearch {
 		if members := t.indexOf(at).members; i < len(members) {
 			return t.valueOf(members[i], env)
 		}
@@ -157,7 +157,7 @@ func (t *jsonTree) nth(at int64, i int, env *scope.Env) scope.Value {
 	return scope.Value{}
 }
 
-func (t *jsonTree) indexOf(at int64) *longIndex {
+func (t *tree) indexOf(at int64) *longIndex {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if index := t.long[at]; index != nil {
@@ -182,10 +182,10 @@ func (t *jsonTree) indexOf(at int64) *longIndex {
 }
 
 // repeated reports whether an earlier member of an object has the key of node.
-func (t *jsonTree) repeated(at int64, node int32) bool {
+func (t *tree) repeated(at int64, node int32) bool {
 	key := t.key(&t.nodes[node])
 	for earlier, n := int32(at+1), 0; earlier < node; earlier, n = t.nodes[earlier].after, n+1 {
-		if n > longSearch {
+		if n > format.LongSearch {
 			return t.indexOf(at).byKey[key] != node
 		}
 		if t.key(&t.nodes[earlier]) == key {
@@ -195,9 +195,9 @@ func (t *jsonTree) repeated(at int64, node int32) bool {
 	return false
 }
 
-func (t *jsonTree) Len(at int64) (n int, _ error) {
+func (t *tree) Len(at int64) (n int, _ error) {
 	for node := t.member(at, 0); node < t.nodes[at].after; node = t.member(at, int64(t.nodes[node].after)) {
-		if n++; n > longSearch {
+		if n++; n > format.LongSearch {
 			return len(t.indexOf(at).members), nil
 		}
 	}
@@ -205,7 +205,7 @@ func (t *jsonTree) Len(at int64) (n int, _ error) {
 }
 
 // member returns the first member at or after a cursor, which is a node or 0.
-func (t *jsonTree) member(at, cursor int64) int32 {
+func (t *tree) member(at, cursor int64) int32 {
 	node := int32(max(cursor, at+1))
 	for t.isObject(at) && node < t.nodes[at].after && t.repeated(at, node) {
 		node = t.nodes[node].after
@@ -213,7 +213,7 @@ func (t *jsonTree) member(at, cursor int64) int32 {
 	return node
 }
 
-func (t *jsonTree) Next(at, cursor int64, env *scope.Env) (scope.Value, int64, error) {
+func (t *tree) Next(at, cursor int64, env *scope.Env) (scope.Value, int64, error) {
 	node := t.member(at, cursor)
 	if node >= t.nodes[at].after {
 		return scope.Value{}, 0, nil
@@ -225,22 +225,22 @@ func (t *jsonTree) Next(at, cursor int64, env *scope.Env) (scope.Value, int64, e
 	return v, int64(n.after), nil
 }
 
-func (t *jsonTree) Origin(at, cursor int64) scope.Origin { return t.originOf(t.member(at, cursor)) }
+func (t *tree) Origin(at, cursor int64) scope.Origin { return t.originOf(t.member(at, cursor)) }
 
-func (t *jsonTree) originOf(node int32) scope.Origin {
+func (t *tree) originOf(node int32) scope.Origin {
 	n := &t.nodes[node]
 	at := t.at.After(t.text[:n.start])
 	return scope.Origin{File: t.file, Line: at.Line, Column: at.Column, Raw: t.raw(n)}
 }
 
-func (t *jsonTree) Recycled() bool { return !t.settled }
+func (t *tree) Recycled() bool { return !t.settled }
 
-func (t *jsonTree) Own(at int64) (scope.Container, int64) {
+func (t *tree) Own(at int64) (scope.Container, int64) {
 	if t.settled {
 		return t, at
 	}
 	top := t.nodes[at]
-	own := &jsonTree{nodes: make([]jsonNode, top.after-int32(at)), file: t.file, at: t.at.After(t.text[:top.start]), settled: true}
+	own := &tree{nodes: make([]entry, top.after-int32(at)), file: t.file, at: t.at.After(t.text[:top.start]), settled: true}
 	own.text = append(own.text, t.text[top.start:top.end]...)
 	for i, n := range t.nodes[at:top.after] {
 		n.start, n.end, n.key, n.after = n.start-top.start, n.end-top.start, n.key-top.start, n.after-int32(at)
@@ -248,26 +248,3 @@ func (t *jsonTree) Own(at int64) (scope.Container, int64) {
 	}
 	return own, 0
 }
-
-// jsonMembers is a jsonTree with several values at its top.
-type jsonMembers struct {
-	jsonTree
-	tops []int32
-	base int64 // the offset of the text in the input
-}
-
-func (m *jsonMembers) reset() {
-	if cap(m.text) > 8*window.Size {
-		m.text, m.nodes = nil, nil
-	}
-	m.text, m.nodes, m.tops, m.long = m.text[:0], m.nodes[:0], m.tops[:0], nil
-}
-
-func (m *jsonMembers) top(i int) *jsonNode       { return &m.nodes[m.tops[i]] }
-func (m *jsonMembers) count() int                { return len(m.tops) }
-func (m *jsonMembers) name(i int) string         { return m.key(m.top(i)) }
-func (m *jsonMembers) size(i int) int            { return len(m.raw(m.top(i))) }
-func (m *jsonMembers) offset(i int) int64        { return m.base + int64(m.top(i).start) }
-func (m *jsonMembers) value(i int) scope.Value   { return m.valueOf(m.tops[i], nil) }
-func (m *jsonMembers) origin(i int) scope.Origin { return m.originOf(m.tops[i]) }
-func (m *jsonMembers) settle()                   { m.settled = true }

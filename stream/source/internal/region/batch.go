@@ -1,15 +1,16 @@
-package source
+package region
 
 import (
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
 // batch is the items among a run of members, or else one item that is a region.
 type batch struct {
-	members members
-	owner   *Source
+	members format.Members
+	owner   *Input
 	entries bool // the members are an object's
-	from    point
+	from    format.Point
 
 	all   bool
 	picks []int32 // if not all
@@ -22,11 +23,11 @@ type batch struct {
 }
 
 func (r *region) newBatch() *batch {
-	return &batch{members: r.format.newMembers(), owner: r.Source, entries: r.shape == objectShape}
+	return &batch{members: r.format.NewMembers(), owner: r.Input, entries: r.Shape == format.Object}
 }
 
 func (b *batch) reset() {
-	b.members.reset()
+	b.members.Reset()
 	b.all, b.picks, b.bad, b.large = false, b.picks[:0], nil, scope.Value{}
 }
 
@@ -35,7 +36,7 @@ func (b *batch) Streamed() bool { return b.large.Kind() != scope.Missing }
 func (b *batch) Len() int {
 	switch {
 	case b.all:
-		return b.members.count()
+		return b.members.Len()
 	case b.Streamed():
 		return 1
 	}
@@ -53,7 +54,7 @@ func (b *batch) key(i int) string {
 	if b.Streamed() {
 		return b.largeName
 	}
-	return b.members.name(b.member(i))
+	return b.members.Name(b.member(i))
 }
 
 func (b *batch) Item(i int) (scope.Value, error) {
@@ -63,7 +64,7 @@ func (b *batch) Item(i int) (scope.Value, error) {
 		if m == 0 && b.bad != nil {
 			return scope.Value{}, b.bad
 		}
-		v = b.members.value(m)
+		v = b.members.Value(m)
 	}
 	if b.entries {
 		v = scope.Entry(scope.StringOf(b.key(i)), v)
@@ -75,7 +76,7 @@ func (b *batch) Origin(i int) scope.Origin {
 	if b.Streamed() {
 		return b.largeOrigin
 	}
-	return b.members.origin(b.member(i))
+	return b.members.Origin(b.member(i))
 }
 
 // backwards is the first n items of a batch, last first.

@@ -1,0 +1,90 @@
+package csv
+
+import (
+	"strings"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/fault"
+)
+
+// rows is a run of held rows. A place in it is a row's number.
+type rows struct {
+	table   *table
+	text    []byte
+	at      fault.Position
+	held    []heldRow
+	cells   []Cell // as offsets from the start of their rows
+	settled bool
+}
+
+// heldRow is where a row lies in the text, and where its cells begin.
+type heldRow struct{ start, end, cells int32 }
+
+func (r *rows) Recycled() bool { return !r.settled }
+
+func (r *rows) raw(i int) []byte { return r.text[r.held[i].start:r.held[i].end] }
+
+func (r *rows) value(i int) scope.Value {
+	if r.table.layout.Header == nil {
+		return scope.Of(scope.List, r, int64(i))
+	}
+	return scope.Of(scope.Object, r, int64(i))
+}
+
+func (r *rows) cell(at int64, column int, env *scope.Env) scope.Value {
+	c := r.cells[int(r.held[at].cells)+column]
+	text := borrow.String(r.raw(int(at))[c.Start:c.End])
+	if !c.Quoted {
+		return scope.StringOf(text)
+	}
+	b := env.Scratch()
+	for more := true; more; {
+		var part string
+		if part, text, more = strings.Cut(text, `""`); more {
+			b = append(append(b, part...), '"')
+		} else {
+			b = append(b, part...)
+		}
+	}
+	return scope.StringOf(env.Keep(b))
+}
+
+func (r *rows) Get(at int64, key scope.Key, env *scope.Env) (scope.Value, error) {
+	column, ok := r.table.columns[key.Text]
+	if !ok {
+		if column = key.Index; column < 0 || column >= r.table.layout.Columns {
+			return scope.Value{}, nil
+		}
+	}
+	return r.cell(at, column, env), nil
+}
+
+func (r *rows) Len(int64) (int, error) {
+	if r.table.layout.Header == nil {
+		return r.table.layout.Columns, nil
+	}
+	return len(r.table.named), nil
+}
+
+func (r *rows) Next(at, cursor int64, env *scope.Env) (scope.Value, int64, error) {
+	if n, _ := r.Len(at); cursor >= int64(n) {
+		return scope.Value{}, 0, nil
+	}
+	if r.table.layout.Header == nil {
+		return r.cell(at, int(cursor), env), cursor + 1, nil
+	}
+	column := r.table.named[cursor]
+	return scope.Entry(scope.StringOf(r.table.layout.Header[column]), r.cell(at, column, env)), cursor + 1, nil
+}
+
+func (r *rows) Own(at int64) (scope.Container, int64) {
+	if r.settled {
+		return r, at
+	}
+	return &rows{
+		table: r.table, settled: true, text: append([]byte(nil), r.raw(int(at))...),
+		held:  []heldRow{{end: int32(len(r.raw(int(at))))}},
+		cells: append([]Cell(nil), r.cells[r.held[at].cells:][:r.table.layout.Columns]...),
+	}, 0
+}

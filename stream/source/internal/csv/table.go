@@ -1,0 +1,52 @@
+package csv
+
+import (
+	"fmt"
+
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/window"
+	"github.com/talstream/talstream/stream/source/internal/format"
+)
+
+// table is the format.Format of CSV and TSV, and its only format.Container.
+type table struct {
+	format.Config
+	layout  *Layout
+	first   format.Point   // of the rows
+	columns map[string]int // by name
+	named   []int          // the columns that have a name of their own
+}
+
+const longestHead = 256 << 10
+
+// Open reads as much of a table as it takes to find its layout.
+func Open(cfg format.Config, settings Settings) (format.Format, error) {
+	t, err := &table{Config: cfg, columns: map[string]int{}}, ErrShort
+	var w window.Window
+	for w.Reset(t.From(t.Start)); err == ErrShort; {
+		if len(w.Buf) > max(t.Limits.Record, longestHead) {
+			return nil, t.Limits.TooBig(t.Name, fault.Start, "the first row")
+		}
+		if err = w.Refill(0); err == nil {
+			t.layout, err = Detect(t.Name, w.Buf, w.Ended, len(w.Buf) >= longestHead || w.WouldWait(), settings)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	for i, name := range t.layout.Header {
+		if _, repeated := t.columns[name]; !repeated && name != "" {
+			t.columns[name], t.named = i, append(t.named, i)
+		} else if repeated {
+			t.Warn(fault.At(t.Name, fault.Position{}, "two columns are named %q, and the name means the first", name).
+				WithHint(fmt.Sprintf("row/%d is the other", i)))
+		}
+	}
+	t.first = format.Point{Offset: int64(t.layout.Start), At: w.Position(t.layout.Start)}
+	return t, nil
+}
+
+func (t *table) Layout() format.Layout      { return format.Layout{Shape: format.List, Start: t.first} }
+func (t *table) Top() format.Container      { return t }
+func (t *table) NewWalker() format.Walker   { return &walker{table: t} }
+func (t *table) NewMembers() format.Members { return &members{rows: rows{table: t}} }

@@ -1,0 +1,134 @@
+// Package format is the joint between a data format and the rest of package source.
+//
+// A format knows syntax: where the members of a list, object or element begin and end, whether they
+// are well-formed, and how to index one that is in memory. It knows nothing of what a template
+// reads, of pipes and spools, or of loops. To add one, implement Format, Container, Walker and
+// Members, and add a case to source.openFormat.
+package format
+
+import (
+	"io"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/window"
+)
+
+// Point is a place between two members, from which a Walker can start.
+type Point struct {
+	Offset int64
+	At     fault.Position
+}
+
+// Text is an input as UTF-8, which can be read from any offset that is still needed.
+type Text interface {
+	// From returns the text from a point on.
+	From(Point) window.Input
+	// Rewrite makes the text, from now on, what r gives. That reads the present text once, and has
+	// no more use for what lies before the offset that done returns.
+	Rewrite(r io.Reader, done func() int64)
+}
+
+// Config is what every format is given.
+type Config struct {
+	Text
+	Name         string
+	Start        Point
+	Limits       fault.Limits
+	EncodingFlag string // for the hint about bytes that are not UTF-8
+	Tolerant     bool   // a loop may go on after a malformed record
+	Plain        bool   // take no short cuts
+	Warn         func(*fault.Error)
+}
+
+// Format reads one input.
+type Format interface {
+	// Top returns the whole input as a Container.
+	Top() Container
+	NewWalker() Walker
+	NewMembers() Members
+}
+
+// Shape is how a template reaches the members of a Container.
+type Shape uint8
+
+// The shapes.
+const (
+	List     Shape = iota // by position
+	Object                // by name; the first of a name wins
+	Elements              // by name, as sets; the Container is an Element
+)
+
+// Layout describes a Container.
+type Layout struct {
+	Shape Shape
+	Start Point // of its content
+	// Single is set for a document that has exactly one member. If it is a List, it stands for that member.
+	Single bool
+}
+
+// Container is a list, object or element that is not in memory. Only its format can read it.
+type Container interface{ Layout() Layout }
+
+// Element is a Container of the shape Elements.
+type Element interface {
+	Container
+	// Tag returns the element without its content, or the zero Value for a document.
+	Tag() scope.Value
+	// Whole reads all of the element into memory, and returns it and its size.
+	Whole() (scope.Value, int, error)
+}
+
+// Walker frames and checks the members of a Container.
+type Walker interface {
+	// Seek moves to a point of a Container of its format.
+	Seek(Container, Point)
+	// Here returns the point after the last member consumed.
+	Here() Point
+	// Consumed returns how far it has read, also in the middle of a member.
+	Consumed() int64
+
+	// Gather adds the members that it can frame quickly and without waiting. It reports no faults.
+	Gather(Members)
+	// Next reads up to a member that Gather left, or past the end of the Container.
+	Next() (h Head, ok bool, err error)
+
+	// These three may follow Next.
+
+	// Hold adds the member, unless it is larger than limit; then the Walker must Seek before it goes
+	// on. If tolerant, it may add a malformed member, and returns what is wrong with that as bad.
+	Hold(m Members, limit int, tolerant bool) (ok bool, bad, err error)
+	// Skip checks the member and keeps nothing.
+	Skip() error
+	// Enter returns the member, which must be one that CanEnter, and does not move.
+	Enter() Container
+}
+
+// Head is the beginning of a member.
+type Head struct {
+	Point
+	Name     string
+	CanEnter bool // it has members of its own
+}
+
+// Members is a run of members in memory. Their values borrow that memory until it is Reset.
+type Members interface {
+	Reset()
+	Len() int
+	Name(i int) string
+	Offset(i int) int64
+	Size(i int) int
+	Value(i int) scope.Value
+	Origin(i int) scope.Origin
+	// Settle promises that the memory will not be reused.
+	Settle()
+}
+
+// LongSearch is how many members in memory are looked at one by one before they are indexed.
+const LongSearch = 32
+
+// MaxNodes keeps the index of a batch of tiny values from being many times the size of its text.
+const MaxNodes = window.Size / 16
+
+// MaxNames is how many names of members are kept for hints.
+const MaxNames = 100

@@ -1,0 +1,169 @@
+// Package region reads data of any size as scope values, in flat memory. It knows no format.
+//
+// What fits in a window is held: a format indexes it, and values point into it. A list, object or
+// element that is larger is a region, of which only offsets are kept. A pass walks the members of a
+// region and gathers them in batches. It gives a loop its items, and on the way indexes the other
+// members that the template may ask for. A store lets any offset be read again: a file simply is,
+// and of a pipe all is kept, in a spool, that the demand does not show to be needless.
+//
+// These things stay true:
+//
+//   - All of a region before its frontier has been checked, and Finish checks the rest.
+//   - A member is forgotten only if the demand shows that nothing will read it again.
+//   - Reading happens under one lock for each Input. What has been found is behind another, so
+//     that asking for it again never waits for input.
+package region
+
+import (
+	"cmp"
+	"context"
+	"sync"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/demand"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/input"
+	"github.com/talstream/talstream/stream/internal/window"
+	"github.com/talstream/talstream/stream/source/internal/format"
+)
+
+// Config describes one input.
+type Config struct {
+	Name string
+	// Open is called once, when the input is first needed. The function releases what it opened.
+	Open func() (*input.Text, func(), error)
+	// Format reads the start of the text, which is of a kind.
+	Format func(kind input.Kind, text format.Text) (format.Format, error)
+
+	Demand   *demand.Node // what the template may read; nil is anything
+	Limits   fault.Limits
+	TempDir  string
+	Tolerant bool   // read on after a bad record, where that is safe
+	Whole    bool   // hold each item of a loop whole, however large, so that it can be set aside
+	Window   int    // the size of a window, if not the usual
+	Idle     func() // called before waiting for input
+}
+
+// Input is one input. Its methods, and its values, are safe for concurrent use.
+type Input struct {
+	Config
+	ctx context.Context
+
+	opening sync.Once
+	root    scope.Value
+	err     error
+	release func()
+
+	// reading is held while input is read, and guards all that reading changes. memo is held
+	// briefly, and guards what has been found, so that asking again never waits for input.
+	reading sync.Mutex
+	memo    sync.RWMutex
+
+	store    *store
+	format   format.Format
+	top      *region
+	spare    format.Walker
+	guessed  int       // bytes held of members that nothing is known to want
+	suspects []*region // that have bad records, which a loop must come to
+	finished bool
+}
+
+// New returns an Input that has read nothing yet.
+func New(ctx context.Context, cfg Config) *Input { return &Input{Config: cfg, ctx: ctx} }
+
+func (s *Input) windowSize() int { return cmp.Or(s.Window, window.Size) }
+
+// Root returns the whole input as a value.
+func (s *Input) Root() (scope.Value, error) {
+	s.opening.Do(func() { s.root, s.err = s.open() })
+	return s.root, s.err
+}
+
+func (s *Input) open() (scope.Value, error) {
+	text, release, err := s.Open()
+	if err != nil {
+		return scope.Value{}, fault.Read(s.Name, fault.Position{}, err)
+	}
+	s.release, s.store = release, s.newStore(text, s.Idle)
+	// A table's charset is known only at its end, so reading one by offset costs a pass.
+	if isTable := text.Kind == input.CSV || text.Kind == input.TSV; !isTable || !s.Demand.AsList().OneLoop() {
+		s.store.preferFile()
+	}
+	if s.format, err = s.Format(text.Kind, s); err != nil {
+		return scope.Value{}, err
+	}
+	top := s.format.Top()
+	if layout := top.Layout(); layout.Shape == format.List && !layout.Single {
+		s.Demand = s.Demand.AsList()
+	}
+	if s.top = s.newRegion(top, s.Demand); s.top.Shape == format.List && s.top.Single {
+		return s.onlyMember()
+	}
+	return s.top.value(), nil
+}
+
+// onlyMember returns the value that a document consists of.
+func (s *Input) onlyMember() (scope.Value, error) {
+	p := s.top.newPass(s.top.Start)
+	defer p.stop()
+	h, _, err := p.walker.Next()
+	if err != nil {
+		return scope.Value{}, err
+	}
+	if h.CanEnter {
+		if p.walker.Enter().Layout().Shape == format.List {
+			s.Demand = s.Demand.AsList()
+		}
+		return p.adopt(h, s.Demand).value(), nil
+	}
+	b := p.newBatch()
+	if _, err := p.hold(b, h); err != nil {
+		return scope.Value{}, err
+	}
+	p.passed(s.top.Start, false)
+	return b.members.Value(0), nil
+}
+
+// Finish reads and checks whatever the template did not come to. No value of s may be read further.
+func (s *Input) Finish() error {
+	if _, err := s.Root(); err != nil {
+		return err
+	}
+	s.reading.Lock()
+	defer s.reading.Unlock()
+	if s.finished {
+		return nil
+	}
+	s.finished = true
+	if err := s.top.finish(); err != nil {
+		return err
+	}
+	for _, r := range s.suspects {
+		if !r.looped {
+			return r.firstBad
+		}
+	}
+	if s.store.reread {
+		return s.changed(nil)
+	}
+	return nil
+}
+
+// changed blames err, which may be nil, on a change to the file if there was one.
+func (s *Input) changed(err error) error {
+	if change := s.store.text.Changed(); change != nil {
+		return fault.Read(s.Name, fault.Position{}, change)
+	}
+	return err
+}
+
+// Close gives back the file, the spool and the goroutines.
+func (s *Input) Close() {
+	if s.store != nil {
+		s.store.close()
+	}
+	if s.release != nil {
+		s.release()
+	}
+	s.release, s.spare = nil, nil
+}

@@ -1,0 +1,150 @@
+package region
+
+import (
+	"cmp"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/demand"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/source/internal/format"
+)
+
+// readOne deals with a member that gather left. It reports whether that is now held in b.
+func (p *pass) readOne(b *batch, h format.Head) (held bool, err error) {
+	fresh := p.Shape != format.List && (p.again || h.Offset >= p.frontier.Offset)
+	wanted := fresh && p.indexes(h.Name, 0)
+	switch child := p.children[h.Offset]; {
+	case p.takes(h.Name) && p.items.transit:
+		p.giveOut(b, h, cmp.Or(child, p.enterWay()), wanted)
+		return false, nil
+	case p.takes(h.Name) || !wanted && p.tolerates(h.Name):
+		return p.readRecord(b, h, wanted)
+	case wanted && !h.CanEnter:
+		return p.hold(b, h)
+	case wanted:
+		d, _ := p.demand.Member(h.Name)
+		p.add(h.Name, p.adopt(h, d).value(), b.from)
+		p.seek(b.from) // come to it again, as a child
+		return false, nil
+	case child != nil && (child.demand != nil || child.frontier != child.Start):
+		if err := child.finish(); err != nil {
+			return false, err
+		}
+		p.seek(child.frontier)
+		p.passed(b.from, false)
+		return false, nil
+	case p.tolerates(h.Name):
+		return p.readRecord(b, h, false)
+	}
+	needless := p.needless(h.Name) && p.children[h.Offset] == nil
+	if needless {
+		defer p.forgetting(b.from)()
+	}
+	if err = p.walker.Skip(); err == nil {
+		p.passed(b.from, needless)
+	}
+	return false, err
+}
+
+// forgetting lets a pipe forget a member while the walker is still in it, until stop is called.
+func (p *pass) forgetting(from format.Point) (stop func()) {
+	p.store.skipping = func() span { return span{from.Offset, p.walker.Consumed()} }
+	return func() { p.store.skipping = nil }
+}
+
+// indexFirst puts item 0 of a list in the index, and goes back to the start.
+func (p *pass) indexFirst(b *batch) error {
+	var first scope.Value
+	switch h, ok, err := p.walker.Next(); {
+	case err != nil:
+		return err
+	case h.CanEnter:
+		first = p.adopt(h, p.demand.First()).value()
+	case ok:
+		if _, err := p.hold(b, h); err != nil {
+			return err
+		}
+		first = b.members.Value(0).Own()
+	}
+	p.remember("0", first)
+	p.seek(p.Start)
+	return nil
+}
+
+// enter returns the member that the walker is at as a region.
+func (p *pass) enter(d *demand.Node) *region { return p.newRegion(p.walker.Enter(), d) }
+
+// adopt returns the member at h as a region, which later passes will know.
+func (p *pass) adopt(h format.Head, d *demand.Node) *region {
+	if p.children[h.Offset] == nil {
+		if p.children == nil {
+			p.children = map[int64]*region{}
+		}
+		p.children[h.Offset] = p.enter(d)
+	}
+	return p.children[h.Offset]
+}
+
+// readRecord holds a record, or makes it a region if it is large and need not be held.
+func (p *pass) readRecord(b *batch, h format.Head, wanted bool) (held bool, err error) {
+	d, _ := p.demandOn(h.Name)
+	if !h.CanEnter || d.Looped() && d.Item().Flat() && p.Shape != format.Object {
+		return p.hold(b, h)
+	}
+	if d = d.Item(); p.Shape == format.Object {
+		d = nil // the loop's item is an entry, of which this is only the value
+	}
+	limit := min(4*p.windowSize(), p.Limits.Record)
+	if p.Whole {
+		limit = p.Limits.Record
+	}
+	child := p.enter(d)
+	if held, err = p.tryHold(b, h, limit); held || err != nil {
+		return held, err
+	}
+	p.giveOut(b, h, child, wanted)
+	return false, nil
+}
+
+// enterWay returns an element on the way to records as a region. It may forget its content only
+// if no other pass will come this way.
+func (p *pass) enterWay() *region {
+	if p.consuming {
+		return p.enter(p.items.demand)
+	}
+	return p.enter(nil)
+}
+
+// giveOut makes a region the next item, and goes on behind it later.
+func (p *pass) giveOut(b *batch, h format.Head, child *region, wanted bool) {
+	if wanted {
+		p.add(h.Name, child.value(), b.from)
+	}
+	if p.takes(h.Name) {
+		b.large, b.largeName, b.largeOffset = child.value(), h.Name, h.Offset
+		b.largeOrigin = scope.Origin{File: p.Name, Line: h.At.Line, Column: h.At.Column}
+	}
+	p.inside, p.insideFrom = child, b.from
+}
+
+// hold reads a member that must be in memory whole.
+func (p *pass) hold(b *batch, h format.Head) (held bool, err error) {
+	if (p.takes(h.Name) || p.finished) && p.needless(h.Name) {
+		defer p.forgetting(b.from)()
+	}
+	if held, err = p.tryHold(b, h, p.Limits.Record); !held && err == nil {
+		err = p.Limits.TooBig(p.Name, h.At, "this record")
+	}
+	return held, err
+}
+
+func (p *pass) tryHold(b *batch, h format.Head, limit int) (held bool, err error) {
+	held, b.bad, err = p.walker.Hold(b.members, limit, p.tolerates(h.Name))
+	if malformed, ok := err.(*fault.Error); ok && malformed.Err == nil && p.takes(h.Name) && p.hasRecords() {
+		malformed.Record.Position = h.At
+	}
+	if held && b.bad != nil && p.firstBad == nil {
+		p.firstBad, p.suspects = b.bad, append(p.suspects, p.region)
+	}
+	return held, err
+}

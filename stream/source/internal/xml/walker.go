@@ -1,0 +1,119 @@
+package xml
+
+import (
+	"strings"
+
+	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/source/internal/format"
+)
+
+// walker is the format.Walker of XML.
+type walker struct {
+	input      *input
+	scanner    markup.Scanner
+	in         *element
+	depth      int // of that element in the scanner
+	namespaces *markup.Namespaces
+	head       format.Head
+}
+
+func (w *walker) Seek(c format.Container, p format.Point) {
+	w.in, w.depth, w.namespaces = c.(*element), 0, nil
+	cfg := w.input.config()
+	if p.Offset > 0 {
+		cfg.DTD, cfg.Outside = w.input.dtd, max(w.in.depth-1, 0)
+	}
+	w.scanner.Restart(w.input.From(p), cfg)
+	w.scanner.Watch(markup.Everything)
+	switch tag := w.in.tag; {
+	case tag != nil:
+		w.scanner.Inside(tag.Tag(0), tag.At)
+		w.depth, w.namespaces = 1, tag.Namespaces.Within(tag.Tag(0), tag.DTD)
+	case p.Offset > 0:
+		w.scanner.AfterRoot()
+	}
+}
+
+func (w *walker) Here() format.Point {
+	offset, at := w.scanner.Here()
+	return format.Point{Offset: offset, At: at}
+}
+
+func (w *walker) Consumed() int64 { return w.scanner.Offset + int64(w.scanner.Pos) }
+
+// isEmpty reports whether the element is an empty-element tag, behind which come its siblings.
+func (w *walker) isEmpty() bool {
+	return w.in.tag != nil && strings.HasSuffix(w.in.tag.Tag(0), "/>")
+}
+
+func (w *walker) Gather(m format.Members) {
+	if w.isEmpty() {
+		return
+	}
+	held := m.(*members)
+	first := len(held.tree.Nodes)
+	held.tree.Namespaces = w.namespaces
+	w.scanner.Forest(&held.tree.Tree)
+	held.added(first, w.Consumed())
+}
+
+func (w *walker) Next() (format.Head, bool, error) {
+	s := &w.scanner
+	if w.in.badTag != nil || w.isEmpty() {
+		return format.Head{}, false, w.in.badTag
+	}
+	s.Tolerant, s.Soft = w.input.Tolerant, nil
+	for {
+		t, err := s.Next(w.depth)
+		start := s.Offset + int64(s.Pos)
+		if err == nil && t.Kind == markup.Start {
+			start -= int64(len(t.Tag))
+		}
+		switch {
+		case s.Soft != nil && (err != nil || s.SoftOffset < start || t.Kind > markup.Start):
+			return format.Head{}, false, s.Soft
+		case err != nil || t.Kind > markup.Start:
+			return format.Head{}, false, err
+		case t.Kind == markup.Start:
+			if w.depth == 0 {
+				w.input.dtd = s.DTD
+			}
+			w.head = format.Head{Name: strings.Clone(markup.TagName(borrow.String(t.Tag))), CanEnter: true}
+			w.head.Offset, w.head.At = start, s.OpenAt(w.depth+1)
+			return w.head, true, nil
+		}
+	}
+}
+
+func (w *walker) Hold(m format.Members, limit int, tolerant bool) (ok bool, bad, err error) {
+	held, s := m.(*members), &w.scanner
+	held.tree.Namespaces, s.Tolerant = w.namespaces, tolerant
+	ok, err = s.Hold(&held.tree.Tree, limit)
+	held.added(0, w.Consumed())
+	switch {
+	case s.Soft == nil:
+		return ok, nil, err
+	case tolerant && err == nil:
+		return ok, s.Soft, nil
+	}
+	return false, nil, s.Soft
+}
+
+func (w *walker) Skip() error {
+	if w.scanner.Soft != nil {
+		return w.scanner.Soft
+	}
+	w.scanner.Tolerant = false
+	return w.scanner.Skip(w.depth + 1)
+}
+
+func (w *walker) Enter() format.Container {
+	e := &element{input: w.input, start: w.Here(), depth: w.in.depth + 1, tagOffset: w.head.Offset}
+	e.tag = &values{File: w.input.Name, Namespaces: w.namespaces, settled: true}
+	e.tag.SetTag(w.scanner.Open(w.depth+1), w.head.At, w.scanner.DTD)
+	if w.scanner.Soft != nil {
+		e.badTag = w.scanner.Soft
+	}
+	return e
+}
