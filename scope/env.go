@@ -35,6 +35,7 @@ type Env struct {
 	Host Host
 
 	locals  []binding
+	deep    deepLocals
 	globals Members
 	loops   []*Loop
 	arena   []byte
@@ -58,7 +59,7 @@ func (e *Env) Err() error {
 // Inherit gives e the variables and loops of parent, which must not change while e is in use.
 func (e *Env) Inherit(parent *Env) {
 	e.Shared, e.globals = parent.Shared, parent.globals
-	e.locals = append(e.locals[:0], parent.locals...)
+	e.locals, e.deep = append(e.locals[:0], parent.locals...), deepLocals{}
 	e.loops = slices.Clone(parent.loops)
 }
 
@@ -76,19 +77,27 @@ func (e *Env) Push(name Key, v Value) {
 func (e *Env) Set(slot int, v Value) { e.locals[slot].value = v }
 
 // Pop drops the locals bound since mark.
-func (e *Env) Pop(mark int) { e.locals = e.locals[:mark] }
+func (e *Env) Pop(mark int) {
+	if mark < len(e.deep.hides) {
+		e.deep.pop(e.locals, mark)
+	}
+	e.locals = e.locals[:mark]
+}
 
 // Globals returns the global variables. Their values must be Owned.
 func (e *Env) Globals() *Members { return &e.globals }
 
 // Local returns the innermost local of that name, or the zero Value.
 func (e *Env) Local(name Key) Value {
-	for i := len(e.locals) - 1; i >= 0; i-- {
+	for i, floor := len(e.locals)-1, max(len(e.locals)-nearLocals, 0); i >= floor; i-- {
 		if b := &e.locals[i]; b.name.Is(name) {
 			return b.value
 		}
 	}
-	return Value{}
+	if len(e.locals) <= nearLocals {
+		return Value{}
+	}
+	return e.deep.find(e.locals[:len(e.locals)-nearLocals], name)
 }
 
 // Lookup finds a first name. It returns the zero Value if nothing has that name.

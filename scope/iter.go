@@ -1,6 +1,9 @@
 package scope
 
-import "iter"
+import (
+	"io"
+	"iter"
+)
 
 // Stream is a Container that may be larger than memory. Its items are read in batches, never by Next.
 type Stream interface {
@@ -34,6 +37,8 @@ type Origin struct {
 	File         string
 	Line, Column int
 	Raw          string
+	// Large stands in for Raw if the record is not in memory. It is good until the loop moves on.
+	Large *io.SectionReader
 }
 
 // Locator is a Container that knows the Origin of the item at a cursor.

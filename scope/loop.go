@@ -96,6 +96,9 @@ func (l *Loop) Advance(env *Env) (item Value, bad bool, err error) {
 		}
 	} else {
 		if l.AtBatchEnd() {
+			if !l.afterRead && l.before != nil {
+				l.after, l.before = l.before, nil // the item before the current one is no longer needed
+			}
 			if err := l.readAhead(); l.after == nil {
 				return Value{}, false, err
 			}
@@ -106,6 +109,7 @@ func (l *Loop) Advance(env *Env) (item Value, bad bool, err error) {
 	}
 	l.index++
 	if err != nil {
+		l.item = l.item.Own() // bad records may fill whole batches before it is previous
 		return Value{}, true, err
 	}
 	l.previous, l.item = l.item, l.shown(item)
@@ -124,7 +128,6 @@ func (l *Loop) AtBatchEnd() bool { return l.batch == nil || l.position+1 >= l.ba
 
 func (l *Loop) readAhead() error {
 	if !l.afterRead {
-		l.item = l.item.Own() // bad records may fill whole batches before it is previous
 		l.after, l.afterErr = l.cursor.Fill(l.after)
 		l.afterRead = true
 	}
@@ -137,6 +140,7 @@ func (l *Loop) Cursor() Cursor { return l.cursor }
 // Resume makes batch, which may be nil for the end, the next one, with first as its first index.
 func (l *Loop) Resume(batch Batch, first int) {
 	l.batch, l.after, l.afterRead, l.afterErr, l.index = nil, batch, true, nil, first-1
+	l.item = Value{} // its batch may have been reused
 }
 
 // Fork starts, in e, a loop like l whose batches are given to it by Resume.
@@ -180,6 +184,9 @@ func (l *Loop) peek(env *Env) (Value, error) {
 	}
 	batch, i := l.batch, l.position+1
 	if l.AtBatchEnd() {
+		if l.batch.Streamed() {
+			l.item = l.item.Own() // it is still being read, though the cursor moves past it
+		}
 		if err := l.readAhead(); l.after == nil {
 			return Value{}, err
 		}

@@ -2,14 +2,17 @@ package stream
 
 import (
 	"cmp"
+	"io"
 	"runtime"
 	"strings"
 
 	"github.com/talstream/talstream/eval"
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/engine"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
 	"github.com/talstream/talstream/stream/internal/records"
+	"github.com/talstream/talstream/stream/internal/spill"
 	"github.com/talstream/talstream/stream/internal/tal"
 )
 
@@ -39,21 +42,38 @@ func (o *Options) config() (cfg *engine.Config, err error) {
 		Name: cmp.Or(o.Name, "<input>"), Kind: syntaxKinds[o.Syntax], Dialect: dialects[o.Dialect], Fragment: o.Fragment,
 		Encoding: o.Encoding, OutputEncoding: o.OutputEncoding, Repair: o.Repair, FS: o.FS,
 		Editing: len(o.Rules) > 0 || strings.Contains(o.Record, "/"), Record: o.Record,
-		Jobs: cmp.Or(o.Jobs, runtime.GOMAXPROCS(0)), TempDir: o.TempDir, Progress: o.Progress,
+		Jobs: cmp.Or(o.Jobs, runtime.GOMAXPROCS(0)), Memory: cmp.Or(o.Memory, spill.DefaultSize), TempDir: o.TempDir, Progress: o.Progress,
 		Limits: fault.Limits{Record: cmp.Or(o.MaxRecord, defaultMaxRecord), Depth: cmp.Or(o.MaxDepth, defaultMaxDepth)},
 		Plain:  o.plain, Window: o.window,
 	}
 	for _, rules := range o.Rules {
 		cfg.Rules = append(cfg.Rules, rules.rules...)
 	}
-	if reject := o.Reject; reject != nil {
-		cfg.Reject = func(r records.Rejection) error {
-			return reject(Rejection{Record: r.Err.Record.Number, Raw: r.Raw, Err: errorOf(r.Err)})
-		}
+	if o.Reject != nil {
+		cfg.Reject = rejecter(o.Reject, o.OmitRaw, cfg.Limits.Record)
 	}
 	cfg.Split = (*engine.Split)(o.Split)
 	cfg.Funcs, err = engine.AdaptFuncs(o.Funcs)
 	return cfg, err
+}
+
+// rejecter hands rejections to the caller's function.
+func rejecter(reject func(Rejection) error, omitRaw bool, limit int) func(records.Rejection) error {
+	return func(r records.Rejection) error {
+		rejection, size := Rejection{Record: r.Err.Record.Number, Err: errorOf(r.Err), Text: r.Text}, r.Text.Size()
+		if omitRaw {
+			return reject(rejection)
+		}
+		if size > int64(limit) {
+			return r.Err.WithHint("this record is too large to set aside: raise MaxRecord, or set OmitRaw")
+		}
+		raw := make([]byte, size)
+		if _, err := io.ReadFull(io.NewSectionReader(r.Text, 0, size), raw); err != nil {
+			return err
+		}
+		rejection.Raw = borrow.String(raw)
+		return reject(rejection)
+	}
 }
 
 func (o *Options) check() error {
@@ -66,6 +86,8 @@ func (o *Options) check() error {
 		return fault.Usagef("unknown syntax %q: use xml or html", o.Syntax)
 	case o.Jobs < 0:
 		return fault.Usagef("the number of jobs cannot be negative")
+	case o.Memory < 0:
+		return fault.Usagef("the memory budget cannot be negative")
 	case o.MaxRecord < 0 || o.MaxRecord > largestMaxRecord:
 		return fault.Usagef("the record limit must be between 1 byte and 1 GiB")
 	case o.MaxDepth < 0 || o.MaxDepth > largestMaxDepth:

@@ -38,12 +38,17 @@ type Options struct {
 	// Reject, if set, is given each record that cannot be parsed or rendered, in order, and the
 	// run goes on without that record. An error from Reject ends the run.
 	Reject func(Rejection) error
+	// OmitRaw leaves Rejection.Raw empty, so that a record of any size is rejected in flat memory.
+	OmitRaw bool
 	// Split, if set, cuts the output into complete documents. Nothing goes to the writer.
 	Split *Split
 
 	// Jobs is the number of goroutines that render records; 0 is one for each processor.
 	// The output is the same for every number.
 	Jobs int
+	// Memory is the budget, in bytes, for all that grows with the data: batches in flight, indexes,
+	// tables and caches. What passes it goes to TempDir. 0 is 32 MiB.
+	Memory int64
 	// TempDir holds the spools, which have no names and vanish with the run. It is os.TempDir if empty.
 	TempDir string
 	// MaxRecord bounds one tag, one scalar or a record that must be held; 0 is 64 MiB, and the most is 1 GiB.
@@ -96,6 +101,8 @@ type Rejection struct {
 	Record int64  // its number, from 1
 	Raw    string // its text in the input
 	Err    *Error
+	// Text reads the same as Raw, until Reject returns.
+	Text *io.SectionReader
 }
 
 // ErrOptions is wrapped by errors that lie in the Options or the Data's settings, not in any input.

@@ -163,6 +163,8 @@ func runningFlags() []flag {
 			set: func(c *config, v string) error { return setChoice(&c.progress, v, progressModes) }},
 		{name: "stats", help: "report records, bytes, time and peak memory",
 			set: toggle(func(c *config) *bool { return &c.stats })},
+		{name: "memory", value: "SIZE", help: "for all that may grow; 32MiB by default",
+			set: func(c *config, v string) (err error) { c.options.Memory, err = parseSize(v); return err }},
 		{name: "temp-dir", value: "DIR", completes: folderPath, help: "the folder for spools; TMPDIR by default",
 			set: text(func(c *config) *string { return &c.options.TempDir })},
 		{name: "max-record", value: "SIZE", help: "the largest tag or record; 64MiB by default", set: (*config).setMaxRecord},

@@ -2,7 +2,9 @@ package main
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
+	"encoding/base64"
 	"errors"
 	"fmt"
 	"io"
@@ -22,19 +24,11 @@ type rejectLog struct {
 	buffer  *bufio.Writer
 }
 
-// rejectLine is a line of the --rejects file.
-type rejectLine struct {
-	Record int64  `json:"record"`
-	Error  string `json:"error"`
-	Raw    string `json:"raw"`
-	Exact  []byte `json:"raw_base64,omitempty"` // when a JSON string cannot hold the bytes
-}
-
 // openRejects returns the run's log, and connects it to the options if bad records are to be skipped.
 func (j *job) openRejects() (*rejectLog, error) {
 	log := &rejectLog{console: j.console}
 	if j.skipBadRecords || j.rejects != "" {
-		j.options.Reject = log.add
+		j.options.Reject, j.options.OmitRaw = log.add, true
 	}
 	if j.rejects != "" {
 		w, err := j.files.Create(j.rejects)
@@ -53,11 +47,7 @@ func (l *rejectLog) add(r stream.Rejection) error {
 	if l.file == nil {
 		return nil
 	}
-	line := rejectLine{Record: r.Record, Error: r.Err.Error(), Raw: r.Raw}
-	if !utf8.ValidString(r.Raw) {
-		line.Exact = []byte(r.Raw)
-	}
-	if err := jsonLines(l.buffer).Encode(line); err != nil {
+	if err := writeRejection(l.buffer, r); err != nil {
 		// The cause is not wrapped: a closed pipe here loses records, and must not pass for a quiet end.
 		return errors.New(err.Error())
 	}
@@ -69,4 +59,48 @@ func (l *rejectLog) close() error {
 		return nil
 	}
 	return cmp.Or(l.buffer.Flush(), l.file.Close())
+}
+
+// writeRejection writes a line of the --rejects file. The record may be larger than memory.
+func writeRejection(w *bufio.Writer, r stream.Rejection) error {
+	fmt.Fprintf(w, `{"record":%d,"error":"%s","raw":"`, r.Record, inQuotes(r.Err.Error()))
+	valid, text := true, bufio.NewScanner(r.Text)
+	for text.Split(wholeRunes); text.Scan(); {
+		valid = valid && utf8.Valid(text.Bytes())
+		w.Write(inQuotes(text.Text()))
+	}
+	if err := text.Err(); err != nil {
+		return err
+	}
+	if !valid { // a JSON string cannot hold the bytes
+		w.WriteString(`","raw_base64":"`)
+		exact := base64.NewEncoder(base64.StdEncoding, w)
+		if _, err := io.Copy(exact, io.NewSectionReader(r.Text, 0, r.Text.Size())); err != nil {
+			return err
+		}
+		exact.Close()
+	}
+	_, err := w.WriteString("\"}\n") // it also reports the failure of an earlier write
+	return err
+}
+
+// wholeRunes is a bufio.SplitFunc that takes all there is, but cuts no character in two.
+func wholeRunes(data []byte, atEOF bool) (int, []byte, error) {
+	n := len(data)
+	for i := n - 1; !atEOF && i >= 0 && i > len(data)-utf8.UTFMax; i-- {
+		if !utf8.FullRune(data[i:]) {
+			n = i
+		}
+	}
+	if n == 0 {
+		return 0, nil, nil
+	}
+	return n, data[:n], nil
+}
+
+// inQuotes returns what stands between the quotes of a JSON string.
+func inQuotes(text string) []byte {
+	var quoted bytes.Buffer
+	jsonLines(&quoted).Encode(text) // a string always can be
+	return quoted.Bytes()[1 : quoted.Len()-len("\"\n")]
 }

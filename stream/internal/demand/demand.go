@@ -16,7 +16,8 @@ type Node struct {
 	item  *Node
 	loops int // passes over it; 2 stands for any more than 1
 
-	whole      bool // any part of it may be read, at any time
+	entire     bool // the template itself may read any part of it
+	whole      bool // any part of it may be read, at any time: for that reason, or by another route
 	counted    bool // that includes the later members of a set
 	keyed      bool // it is asked for keys that are computed
 	loopsBelow bool
@@ -47,10 +48,10 @@ func (n *Node) Loop(several bool) *Node {
 }
 
 // MarkWhole notes that any part of n may be read.
-func (n *Node) MarkWhole() { n.whole, n.counted = true, true }
+func (n *Node) MarkWhole() { n.entire, n.whole, n.counted = true, true, true }
 
 // MarkPrinted notes that n is printed: any part of it may be read, but of a set only the first member.
-func (n *Node) MarkPrinted() { n.whole = true }
+func (n *Node) MarkPrinted() { n.entire, n.whole = true, true }
 
 // MarkKeyed notes that n is asked for keys that are computed.
 func (n *Node) MarkKeyed() { n.MarkWhole(); n.keyed = true }
@@ -91,7 +92,7 @@ func (n *Node) seal() {
 	}
 	below := func(child *Node, whole bool) {
 		if whole {
-			child.MarkWhole()
+			child.whole, child.counted = true, true
 		}
 		child.seal()
 		n.loopsBelow = n.loopsBelow || child.loops > 0 || child.loopsBelow
@@ -161,8 +162,28 @@ func (n *Node) Item() *Node {
 	return n.item
 }
 
+// EntryValue returns the demand on the value of an entry, when n is that on the entry.
+func (n *Node) EntryValue() *Node {
+	if n.Whole() || n.Looped() || n.keys["Value"] != nil {
+		return nil
+	}
+	return cmp.Or(n.keys["value"], new(Node))
+}
+
 // Whole reports whether any part of n may be read.
 func (n *Node) Whole() bool { return n == nil || n.whole }
+
+// Entire reports whether n is known to be read as a whole, and not only member by member.
+func (n *Node) Entire() bool { return n != nil && n.entire }
+
+// Open reports whether n may be asked for members that the template does not name.
+func (n *Node) Open() bool { return n == nil || n.entire }
+
+// Counted reports whether n may be handed on as it is, to python: or to a global.
+func (n *Node) Counted() bool { return n != nil && n.entire && n.counted }
+
+// OnlyLooped reports whether loops are all that reads n.
+func (n *Node) OnlyLooped() bool { return n.Looped() && !n.entire && len(n.keys) == 0 }
 
 // Keyed reports whether n is known to be asked for computed keys.
 func (n *Node) Keyed() bool { return n != nil && n.keyed }

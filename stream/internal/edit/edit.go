@@ -27,6 +27,7 @@ type editor struct {
 	rules   *Rules
 	name    string
 	config  markup.Config
+	window  int             // the size of one, if not the usual
 	scanner *markup.Scanner // nil in a worker
 
 	path    []openElement // the streamed elements that are open
@@ -46,7 +47,7 @@ type openElement struct {
 
 // Run edits a document.
 func Run(r *render.Renderer, rules *Rules, in window.Input) error {
-	e := &editor{r: r, rules: rules, name: in.Name, config: r.Compiler.Markup}
+	e := &editor{r: r, rules: rules, name: in.Name, config: r.Compiler.Markup, window: in.Size}
 	metered := e.config
 	metered.Metered = true
 	r.Feed, e.scanner = e, markup.NewScanner(in, metered)
@@ -152,22 +153,8 @@ func (e *editor) editStreamed(token *markup.Token) (err error) {
 		}
 		return err
 	}
-	at := tree.At
-	tree.Reset()
-	switch held, err := scanner.Hold(&tree.Tree, e.config.Limits.Record); {
-	case err != nil && scanner.Soft != nil:
-		return scanner.Soft
-	case err != nil:
-		return err
-	case !held:
-		return e.config.Limits.TooBig(e.name, at, heldByRule)
-	case scanner.Soft != nil:
-		return t.edit(scanner.Soft)
-	}
-	return t.edit(nil)
+	return t.hold()
 }
-
-const heldByRule = "this element, which a rule needs whole,"
 
 // streamInside edits the content of a streamed element, and returns its end tag.
 func (e *editor) streamInside(tag *source.Tree, depth int) (end []byte, err error) {

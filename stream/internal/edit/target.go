@@ -25,18 +25,32 @@ type target struct {
 	depth    int // in the scanner; 0 if it is held
 	consumed bool
 	end      []byte
+
+	// If it is on the shelf, it is streamed from there.
+	part *markup.Part
+	data *source.Source
 }
 
 var nodeKey = scope.KeyOf("node")
 
 // Origin implements render.Matched.
-func (t *target) Origin() scope.Origin { return t.tree.Origin(t.node) }
+func (t *target) Origin() scope.Origin {
+	origin := t.tree.Origin(t.node)
+	if t.part != nil {
+		origin.Raw, origin.Large = "", t.part.Text
+	}
+	return origin
+}
 
 // Tag implements render.Matched.
 func (t *target) Tag() (string, *markup.DTD) { return t.tree.Tag(t.node), t.tree.DTD }
 
 func (t *target) readsContent() bool {
 	return slices.ContainsFunc(t.rules, func(rule *tal.Rule) bool { return rule.ReadsContent })
+}
+
+func (t *target) readsWhole() bool {
+	return slices.ContainsFunc(t.rules, func(rule *tal.Rule) bool { return rule.ReadsWhole })
 }
 
 func (t *target) isEmpty() bool { return strings.HasSuffix(t.tree.Tag(t.node), "/>") }
@@ -62,8 +76,13 @@ func (t *target) edit(bad error) (err error) {
 
 func (t *target) bindNode() error {
 	e, tree, node := t.editor, t.tree, t.node
-	if n := &tree.Nodes[node]; int(n.End-n.Start) > e.config.Limits.Record && t.readsContent() {
-		return e.config.Limits.TooBig(e.name, tree.Place(node), heldByRule)
+	if t.part != nil {
+		v, err := t.shelvedValue()
+		e.r.Env.Push(nodeKey, v)
+		return err
+	}
+	if n := &tree.Nodes[node]; int(n.End-n.Start) > e.config.Limits.Record && t.readsWhole() {
+		return e.config.Limits.TooBig(e.name, tree.Place(node), "this element, which is needed whole,")
 	}
 	if tree.DTD.HasMarkup() && t.readsContent() {
 		// As data, the element has the elements that its entities hold.
@@ -84,6 +103,11 @@ func (t *target) children() error {
 	if n := &t.tree.Nodes[t.node]; t.depth == 0 {
 		return t.editor.editNodes(t.tree, t.node+1, int(n.After), int(n.Content), int(n.Close))
 	}
+	if t.part != nil {
+		if err := t.rewind(); err != nil {
+			return err
+		}
+	}
 	end, err := t.editor.streamInside(t.tree, t.depth)
 	if err == nil {
 		t.end, t.consumed = append(t.end[:0], end...), true
@@ -96,6 +120,11 @@ func (t *target) skip() (end []byte, err error) {
 	if t.depth == 0 {
 		n := &t.tree.Nodes[t.node]
 		return t.tree.Text[n.Close:n.End], nil
+	}
+	if t.part != nil && !t.consumed {
+		if err := t.rewind(); err != nil {
+			return nil, err
+		}
 	}
 	scanner := t.editor.scanner
 	scanner.Watch(nil)

@@ -60,13 +60,13 @@ func (x *run) bind(r *render.Renderer, data []Data, demands map[string]*demand.N
 	byName := map[string][]*source.Source{}
 	for _, d := range data {
 		cfg := source.Config{
-			Open: d.open,
+			Open: d.open, Reopens: d.Reader == nil && d.Produce == nil,
 			Input: input.Config{
 				Name: cmp.Or(d.Path, "<"+cmp.Or(d.Name, "here")+">"), Kind: d.Kind,
 				Encoding: d.Encoding, EncodingFlag: "--data-encoding", Repairs: x.result.Repairs,
 			},
 			CSVDelimiter: d.CSVDelimiter, CSVSkip: d.CSVSkip, CSVNoHeader: d.CSVNoHeader,
-			Demand: demands[d.Name], Limits: x.Limits, TempDir: x.TempDir, Plain: x.Plain, Window: x.Window, Idle: r.Idle,
+			Demand: demands[d.Name], Limits: x.Limits, Tables: &x.tables, Plain: x.Plain, Window: x.Window, Idle: r.Idle,
 			Tolerant: x.Reject != nil, Whole: x.Reject != nil && x.Record == "",
 		}
 		if d.Produce == nil {

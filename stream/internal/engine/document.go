@@ -71,7 +71,7 @@ func (d *document) readAhead() {
 func (d *document) input(idle func()) window.Input {
 	head := strings.NewReader(d.head)
 	return window.Input{
-		Name: d.name, Reader: io.MultiReader(head, d.text), At: fault.Start, Size: d.window,
+		Name: d.name, Reader: io.MultiReader(head, d.text), At: fault.Start, Size: d.window, Limit: d.library.Markup.Limits.Record,
 		Ready: func() bool { return head.Len() > 0 || d.text.Ready() }, Idle: idle,
 	}
 }

@@ -44,6 +44,7 @@ type Config struct {
 	Split  *Split
 
 	Jobs     int
+	Memory   int64
 	TempDir  string
 	Limits   fault.Limits
 	Progress func(bytes int64)

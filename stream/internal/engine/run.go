@@ -11,8 +11,10 @@ import (
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/fill"
 	"github.com/talstream/talstream/stream/internal/input"
+	"github.com/talstream/talstream/stream/internal/keyed"
 	"github.com/talstream/talstream/stream/internal/library"
 	"github.com/talstream/talstream/stream/internal/render"
+	"github.com/talstream/talstream/stream/internal/spill"
 	"github.com/talstream/talstream/stream/source"
 )
 
@@ -22,6 +24,7 @@ type run struct {
 	ctx     context.Context
 	cancel  context.CancelCauseFunc
 	charset *encode.Charset
+	tables  keyed.Tables
 
 	sources []*source.Source
 	read    atomic.Int64
@@ -36,6 +39,9 @@ func execute(ctx context.Context, cfg *Config, job func(*run) error) (_ Result, 
 	}
 	x.ctx, x.cancel = context.WithCancelCause(ctx)
 	defer x.cancel(nil)
+	x.tables.Budget = spill.NewBudget(cfg.Memory, cfg.TempDir)
+	defer x.tables.Budget.Close()
+	defer x.tables.Close()
 	if cfg.Repair {
 		x.result.Repairs = new(input.Repairs)
 	}
@@ -59,7 +65,7 @@ func (x *run) progress(n int64) {
 // shared returns what the renderers need of the run.
 func (x *run) shared(lib *library.Library) *render.Run {
 	return &render.Run{
-		Ctx: x.ctx, Cancel: x.cancel, Library: lib, Jobs: x.Jobs, TempDir: x.TempDir, Repairs: x.result.Repairs,
+		Ctx: x.ctx, Cancel: x.cancel, Library: lib, Tables: &x.tables, Jobs: x.Jobs, TempDir: x.TempDir, Repairs: x.result.Repairs,
 		RecordLoop: x.Record, Reject: x.Reject, Split: x.Split != nil,
 	}
 }

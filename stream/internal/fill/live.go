@@ -37,7 +37,7 @@ func (f *filler) begin(rd *reader, t *markup.Token, context *tal.Context) (*live
 	}
 	l.text = append(append(l.text[:0], t.Lead...), t.Tag...)
 	text := borrow.String(l.text)
-	ok, err := f.compiler.Element(&l.Element, text[len(t.Lead):], t.Empty, context)
+	ok, err := f.compiler.Element(&l.Element, text[len(t.Lead):], t.Empty, context, !f.checking)
 	if !ok {
 		return nil, nil
 	}

@@ -101,7 +101,7 @@ func (m *memo) find(t *markup.Token, context *tal.Context) *memoEntry {
 
 // entryFor returns the entry in which to note what a live element comes to, or nil if it has none.
 func (m *memo) entryFor(l *live, t *markup.Token, context *tal.Context) *memoEntry {
-	if !m.enabled || !l.Pure {
+	if !m.enabled || !l.Pure || len(l.Literals) > 0 {
 		return nil
 	}
 	entry := m.find(t, context)

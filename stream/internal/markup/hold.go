@@ -2,6 +2,7 @@ package markup
 
 import (
 	"bytes"
+	"io"
 	"slices"
 
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -19,14 +20,16 @@ func (s *Scanner) begin(t *Tree, from int) (watch *Watch) {
 }
 
 // Hold adds to t the element whose Start token was just read, and consumes it. If the element is
-// larger than limit, Hold reports false and leaves the scanner somewhere inside it.
-func (s *Scanner) Hold(t *Tree, limit int) (ok bool, err error) {
+// larger than limit, or its index would be out of proportion, Hold reports false. It has then
+// copied all of the element to overflow, if there is one, and is otherwise somewhere inside it.
+func (s *Scanner) Hold(t *Tree, limit int, overflow io.Writer) (ok bool, err error) {
 	depth, first, empty, before := len(s.open), len(t.Nodes), s.empty, s.progress
 	e := s.open[depth-1]
 	watch, tagSize := s.begin(t, e.start), e.end-e.start
 	s.indexOpen(t)
 	from := func() int { return len(t.Text) - s.shift }
-	for ev := passed; err == nil; {
+	var ev event
+	for err == nil {
 		if ev, err = s.advance(depth); err != nil || s.Pos-from() > limit {
 			break
 		}
@@ -40,19 +43,45 @@ func (s *Scanner) Hold(t *Tree, limit int) (ok bool, err error) {
 	}
 	if ok && s.tree == nil {
 		text := s.Buf[from():s.Pos]
-		t.Nodes = slices.Grow(t.Nodes, bytes.Count(text, []byte("<"))-bytes.Count(text, []byte("</"))+1)
-		e.start, e.end = from(), from()+tagSize
-		s.tree, s.open, s.Pos, s.empty, s.progress = t, append(s.open, e), e.end, empty, before
-		s.indexOpen(t)
-		_, err = s.advance(depth)
+		nodes := bytes.Count(text, []byte("<")) - bytes.Count(text, []byte("</")) + 1
+		if ok = window.InProportion(nodes*NodeSize, len(text)); ok {
+			t.Nodes = slices.Grow(t.Nodes, nodes)
+			e.start, e.end = from(), from()+tagSize
+			s.tree, s.open, s.Pos, s.empty, s.progress = t, append(s.open, e), e.end, empty, before
+			s.indexOpen(t)
+			_, err = s.advance(depth)
+		}
 	}
+	text := s.Buf[from():s.Pos]
 	if ok {
-		t.appendText(s.Buf[from():s.Pos])
+		t.appendText(text)
 	} else {
 		s.stopIndexing(first)
 	}
-	s.tree, s.watch, s.run = nil, watch, s.Pos
+	if s.tree, s.run = nil, s.Pos; !ok && err == nil && overflow != nil {
+		if _, err = overflow.Write(text); err == nil && ev != sawEnd {
+			err = s.copyRest(depth, overflow)
+		}
+	}
+	s.watch = watch
 	return ok, err
+}
+
+// copyRest copies up to the end of the element at depth.
+func (s *Scanner) copyRest(depth int, to io.Writer) error {
+	for {
+		t, err := s.Next(depth)
+		if err == nil {
+			_, err = to.Write(t.Text)
+		}
+		if err != nil {
+			return err
+		}
+		if t.Kind != More {
+			_, err = to.Write(t.Tag)
+			return err
+		}
+	}
 }
 
 // indexOpen adds the innermost open element to t, at its top.
@@ -135,9 +164,13 @@ func (s *Scanner) ParseTree(t *Tree, element string, at fault.Position, cfg Conf
 	s.Load("", element, at, cfg)
 	s.Watch(Everything)
 	t.Reset()
-	_, err := s.Next(0)
-	if err == nil {
-		_, err = s.Hold(t, len(element))
+	if _, err := s.Next(0); err != nil {
+		return err
 	}
+	s.begin(t, 0)
+	s.indexOpen(t)
+	_, err := s.advance(1)
+	t.appendText(s.Buf[:s.Pos])
+	s.tree = nil
 	return err
 }

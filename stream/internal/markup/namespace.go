@@ -50,6 +50,16 @@ func (n *Namespaces) Lookup(prefix string) (uri string, ok bool) {
 	return "", false
 }
 
+// Equal reports whether two lists have the same declarations in the same order.
+func (n *Namespaces) Equal(other *Namespaces) bool {
+	for ; n != other; n, other = n.Outer, other.Outer {
+		if n == nil || other == nil || n.Prefix != other.Prefix || n.URI != other.URI {
+			return false
+		}
+	}
+	return true
+}
+
 // Around returns the declarations in force outside a node, given those in force outside t.
 func (t *Tree) Around(node int, outer *Namespaces) *Namespaces {
 	parent := int(t.Nodes[node].Parent)
@@ -83,9 +93,12 @@ func (t *Tree) AppendElement(dst []byte, node int, outer *Namespaces) ([]byte, e
 			declarations, err = AppendAttribute(declarations, strings.TrimSuffix("xmlns:"+prefix, ":"), uri)
 		}
 	}
-	for i := node; i < int(t.Nodes[node].After); i++ {
-		need(Prefix(t.Name(i)))
-		for name, literal := range t.DTD.Attributes(t.Tag(i)) {
+	for _, tag := range Tags(t.Markup(node)) {
+		if Nesting(tag) < 0 {
+			continue
+		}
+		need(Prefix(TagName(tag)))
+		for name, literal := range t.DTD.Attributes(tag) {
 			if prefix := Prefix(name); prefix != "" {
 				need(prefix)
 			}

@@ -2,6 +2,8 @@ package markup
 
 import (
 	"bytes"
+	"strings"
+	"unsafe"
 
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -39,7 +41,7 @@ const (
 
 // Reset empties t and keeps its memory, unless an unusual record made that large.
 func (t *Tree) Reset() {
-	if cap(t.Text) > 8*window.Size {
+	if cap(t.Text)+cap(t.Nodes)*NodeSize > 8*window.Size {
 		*t = Tree{}
 	}
 	t.Text, t.Nodes, t.hasCR = t.Text[:0], t.Nodes[:0], false
@@ -166,3 +168,24 @@ func (t *Tree) SetTag(tag []byte, at fault.Position, dtd *DTD) {
 	name := TagName(borrow.String(tag))
 	t.close(t.add(0, len(tag), len(name), -1, wordOf(borrow.Bytes(name))), len(tag), len(tag))
 }
+
+// SetWhole makes t a tree of one element, and keeps its text. The elements inside it get no nodes,
+// so t serves for its text and its markup, and takes no memory beyond that.
+func (t *Tree) SetWhole(element []byte, at fault.Position, dtd *DTD) {
+	*t = Tree{Text: element, At: at, DTD: dtd}
+	text := borrow.String(element)
+	name, content, closer := TagName(text), tagEnd(text), len(text)
+	if content < len(text) {
+		closer = strings.LastIndexByte(text, '<')
+	}
+	t.close(t.add(0, content, len(name), -1, wordOf(borrow.Bytes(name))), closer, len(text))
+	if strings.ContainsAny(text[content:closer], "<>&\r") {
+		t.Nodes[0].holds = otherMarkup
+	}
+}
+
+// Footprint returns about how much memory t takes.
+func (t *Tree) Footprint() int { return len(t.Text) + len(t.Nodes)*NodeSize }
+
+// NodeSize is the size of a Node in memory.
+const NodeSize = int(unsafe.Sizeof(Node{}))

@@ -19,6 +19,8 @@ import (
 type Worker interface {
 	// Take reads the next batch, and reports whether there is one.
 	Take() (ok bool, err error)
+	// Alone reports whether that batch is so large that no other may be taken until it is delivered.
+	Alone() bool
 	// Process works on that batch, at the same time as other workers.
 	Process() error
 	// Deliver hands over what the batch came to, once it has the turn. It is given the error of Take
@@ -84,7 +86,11 @@ func (p *pool) work(w Worker, turn *Turn, failed func(error)) bool {
 	var ok bool
 	err := safely(func() (err error) { ok, err = w.Take(); return err })
 	turn.before, p.last, p.over = p.last, done, !ok
-	p.taking.Unlock()
+	if ok && w.Alone() {
+		defer p.taking.Unlock()
+	} else {
+		p.taking.Unlock()
+	}
 
 	if ok {
 		err = safely(w.Process)

@@ -2,12 +2,16 @@
 // aside, and cuts the output into parts between them.
 package records
 
-import "github.com/talstream/talstream/stream/internal/fault"
+import (
+	"io"
+
+	"github.com/talstream/talstream/stream/internal/fault"
+)
 
 // Rejection is a record that was left out. Its number is in the error.
 type Rejection struct {
-	Raw string
-	Err *fault.Error
+	Text *io.SectionReader // as it was in the input; if it is large, it is good only while it is logged
+	Err  *fault.Error
 }
 
 // Counts is how many records have met each fate.

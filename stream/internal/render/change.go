@@ -50,7 +50,8 @@ func (r *Renderer) NewChange() *Change {
 
 // Release gives c back for reuse.
 func (c *Change) Release() {
-	c.content.Insert, c.replace, c.omit, c.set, c.byName = nil, false, false, c.set[:0], nil
+	clear(c.set) // the values may be large
+	*c = Change{r: c.r, set: c.set[:0]}
 	c.r.spare = append(c.r.spare, c)
 }
 

@@ -42,6 +42,9 @@ func (r *Renderer) Element(el *tal.Element, content Content) (err error) {
 		}
 	}
 	mark := r.Env.Mark()
+	for i := range el.Literals {
+		r.Env.Push(el.Literals[i].Name, el.Literals[i].Value)
+	}
 	if el.OnError != nil {
 		err = r.guarded(el, content)
 	} else {

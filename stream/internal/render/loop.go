@@ -196,6 +196,9 @@ func (l *loop) advance(states []*scope.Loop) (more bool, bad, _ error) {
 			}
 			more = has
 		default:
+			if state.Index() >= 0 {
+				err = inRecordAt(err, state, int64(state.Index()+1)) // the rest of a large record is read only now
+			}
 			return false, nil, l.failed(l.el, l.el.Repeats[i].Items, inRecord(err, state.Index()+2))
 		}
 		l.Env.Set(l.slot+i, item)
@@ -247,6 +250,16 @@ func (l *loop) share(state *scope.Loop) error {
 				}
 				first, next = next, next+batch.Len()
 				return true, nil
+			},
+			Size: func() int {
+				if sized, ok := batch.(interface{ Footprint() int }); ok {
+					return sized.Footprint()
+				}
+				return 0
+			},
+			Drop: func() {
+				batch, fork = nil, w.Env.Fork(state)
+				w.Env.Set(l.slot, scope.Value{})
 			},
 			Render: func() error {
 				fork.Resume(batch, first)

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"io"
 	"strings"
 
 	"github.com/talstream/talstream/scope"
@@ -35,6 +36,7 @@ func (r *Renderer) Record(source Located, number int64, bad error, render func()
 	default:
 		err = r.allOrNothing(render)
 	}
+	err = inRecordAt(err, source, number)
 	r.record = record{}
 	return err
 }
@@ -72,12 +74,15 @@ func (r *Renderer) reject(report *fault.Error) error {
 		return report
 	}
 	origin := r.record.source.Origin()
-	switch {
-	case origin.File == "": // it was computed
+	if origin.File == "" { // it was computed
 		origin.Raw, _ = r.record.source.(*scope.Loop).Item().Text(&r.Env)
-	case origin.Raw == "":
-		report.Hint = "this record is too large to set aside: raise --max-record, or name the inner loop with --split-on"
+	} else if origin.Raw == "" && origin.Large == nil {
+		report.Hint = "this record is too large to set aside: name the inner loop with --split-on"
 		return report
 	}
-	return r.Records.Reject(records.Rejection{Raw: strings.Clone(origin.Raw), Err: report})
+	if origin.Large == nil {
+		raw := strings.NewReader(strings.Clone(origin.Raw))
+		origin.Large = io.NewSectionReader(raw, 0, raw.Size())
+	}
+	return r.Records.Reject(records.Rejection{Text: origin.Large, Err: report})
 }

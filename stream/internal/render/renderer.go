@@ -19,11 +19,13 @@ package render
 import (
 	"context"
 	"io"
+	"sync"
 	"sync/atomic"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
+	"github.com/talstream/talstream/stream/internal/keyed"
 	"github.com/talstream/talstream/stream/internal/library"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/records"
@@ -38,6 +40,7 @@ type Run struct {
 	Library *library.Library
 	Data    []Binding
 
+	Tables  *keyed.Tables // with the memory budget
 	Jobs    int
 	TempDir string
 	Repairs *input.Repairs // nil unless they are wanted
@@ -47,6 +50,7 @@ type Run struct {
 	Split      bool                          // the output is to be cut between records
 
 	shared  scope.Shared
+	memos   sync.Map // for python:
 	places  writer.Places
 	sharing atomic.Bool // workers are rendering
 }
@@ -129,14 +133,13 @@ func New(run *Run, sink io.Writer) *Renderer {
 	run.shared.Limit = run.Library.Markup.Limits.Record
 	run.shared.Done, run.shared.Cause = run.Ctx.Done(), func() error { return context.Cause(run.Ctx) }
 	run.places.Sink, run.places.Waiting.Dir = sink, run.TempDir
-	r := newRenderer(run, &run.places, bufferSize)
+	r := newRenderer(run, &run.places, writer.Config{Size: bufferSize, Retain: 16 * bufferSize})
 	r.Records.Log, r.referents = run.Reject, new(scope.Members)
 	return r
 }
 
-func newRenderer(run *Run, sink io.Writer, size int) *Renderer {
-	cfg := writer.Config{Size: size, TempDir: run.TempDir}
-	if run.Repairs != nil {
+func newRenderer(run *Run, sink io.Writer, cfg writer.Config) *Renderer {
+	if cfg.TempDir = run.TempDir; run.Repairs != nil {
 		cfg.Repaired = &run.Repairs.Characters
 	}
 	r := &Renderer{Run: run, language: run.Library.Language, Out: writer.New(sink, cfg), Compiler: run.Library.NewCompiler()}

@@ -7,12 +7,17 @@ import (
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/pool"
 	"github.com/talstream/talstream/stream/internal/records"
+	"github.com/talstream/talstream/stream/internal/spill"
+	"github.com/talstream/talstream/stream/internal/writer"
 )
 
 // Task is one worker's side of a job.
 type Task struct {
 	Take   func() (ok bool, err error) // reads the next batch; one worker at a time
 	Render func() error
+	// Size and Drop are set if a batch can be large. They give its size, and let go of its memory.
+	Size func() int
+	Drop func()
 }
 
 // worker is a Renderer in a pool. While workers run, the main Renderer only lends its output and
@@ -23,10 +28,24 @@ type worker struct {
 	task  Task
 	turn  *pool.Turn
 	begun bool // some of the batch has been written
+	large bool // the batch is
+	taken int  // of the budget, for that
 }
 
-// workerBuffer is how much a worker renders before it has to wait for its turn.
-const workerBuffer = 512 << 10
+const (
+	// workerBuffer is how much a worker renders before it has to wait for its turn.
+	workerBuffer = 384 << 10
+	// workerSize is what a worker takes of the budget: that buffer, and the usual batch.
+	workerSize = 1 << 20
+	largeBatch = workerSize / 2
+)
+
+// mayHire reports whether there can be one more worker. There can always be two, and the others
+// may have half of the budget, so that large batches and tables have the rest.
+func (r *Renderer) mayHire() bool {
+	budget, n := r.Tables.Budget, len(r.workers)
+	return n < r.Jobs && (n < 2 || int64(n+1)*workerSize <= budget.Size()/2 && budget.Take(workerSize, spill.ForBatches))
+}
 
 // CanShare reports whether there are other goroutines to Share a job with.
 func (r *Renderer) CanShare() bool { return r.Jobs > 1 && r.worker == nil }
@@ -40,9 +59,9 @@ func (r *Renderer) Share(newTask func(worker *Renderer) Task) error {
 	if r.Template != nil {
 		r.Template.Freeze()
 	}
-	for len(r.workers) < r.Jobs {
+	for r.mayHire() {
 		w := &worker{main: r}
-		w.Renderer = newRenderer(r.Run, w, workerBuffer)
+		w.Renderer = newRenderer(r.Run, w, writer.Config{Size: workerBuffer, Retain: 2 * workerBuffer})
 		w.worker, r.workers = w, append(r.workers, w)
 	}
 	r.sharing.Store(true)
@@ -65,14 +84,36 @@ func (w *worker) Take() (bool, error) {
 	return w.task.Take()
 }
 
+func (w *worker) Alone() bool {
+	if w.large = w.task.Size != nil && w.task.Size() > largeBatch; !w.large {
+		return false
+	}
+	const copies = 3 // the batch, a value that is made from it, and the output
+	if size := copies * w.task.Size(); w.Tables.Budget.Take(size, spill.ForBatches) {
+		w.taken = size
+	}
+	return w.taken == 0
+}
+
+// dropLarge gives back the memory of a large batch.
+func (w *worker) dropLarge() {
+	if w.large {
+		w.task.Drop()
+		w.Tables.Budget.Give(w.taken)
+		w.large, w.taken = false, 0
+	}
+}
+
 func (w *worker) Process() error { return w.task.Render() }
 
 func (w *worker) Discard() {
+	w.dropLarge()
 	w.Out.Discard()
 	w.Records = records.Tally{}
 }
 
 func (w *worker) Deliver(err error) error {
+	defer w.dropLarge()
 	// Under rules a worker cannot know how many records came before its batch.
 	var before int64
 	if w.Feed != nil && !w.main.record.active {

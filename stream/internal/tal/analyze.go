@@ -16,6 +16,7 @@ type Analysis struct {
 	roots   map[string]*demand.Node
 
 	locals  []variable
+	slots   map[string][]int // of the locals of each name
 	loops   []loop
 	call    *Call
 	steps   int
@@ -46,7 +47,7 @@ const maxSteps = 1 << 20
 // NewAnalysis starts an analysis for data of the given names, of which "" is here. The function
 // returns the macro that an element uses, or nil if only a run can tell.
 func NewAnalysis(d *Dialect, names []string, macro func(site *Element) *Element) *Analysis {
-	a := &Analysis{dialect: d, macro: macro, roots: map[string]*demand.Node{}}
+	a := &Analysis{dialect: d, macro: macro, roots: map[string]*demand.Node{}, slots: map[string][]int{}}
 	for _, name := range names {
 		a.roots[name] = new(demand.Node)
 	}
@@ -74,8 +75,8 @@ func (a *Analysis) Body(body *Body) {
 // Rules takes in rules. Any of them may run inside any other, and many times.
 func (a *Analysis) Rules(rules []*Rule) {
 	a.vague, a.loops = true, append(a.loops, loop{})
+	a.push(variable{name: "node"})
 	for _, r := range rules {
-		a.locals = []variable{{name: "node"}}
 		a.element(r.Element)
 	}
 }
@@ -96,7 +97,7 @@ func (a *Analysis) element(el *Element) {
 		a.use(d.Referent)
 		if d.Reach == Local && !a.vague {
 			optional := slices.ContainsFunc(d.Value.Reads(), func(r eval.Read) bool { return r.Root == "default" })
-			a.locals = append(a.locals, variable{d.Name.Text, a.result(d.Value), optional})
+			a.push(variable{d.Name.Text, a.result(d.Value), optional})
 		} else {
 			a.use(d.Value)
 		}
@@ -115,7 +116,14 @@ func (a *Analysis) element(el *Element) {
 	} else if el.Body != nil {
 		a.Body(el.Body)
 	}
+	for _, v := range a.locals[locals:] {
+		a.slots[v.name] = a.slots[v.name][:len(a.slots[v.name])-1]
+	}
 	a.locals, a.loops = a.locals[:locals], a.loops[:loops]
+}
+
+func (a *Analysis) push(v variable) {
+	a.slots[v.name], a.locals = append(a.slots[v.name], len(a.locals)), append(a.locals, v)
 }
 
 func (a *Analysis) repeats(repeats []Repeat) {
@@ -130,7 +138,8 @@ func (a *Analysis) repeats(repeats []Repeat) {
 			item := t.Loop(r.Reversed || t.loops < running || a.vague)
 			v.targets = append(v.targets, target{item, running + len(repeats)})
 		}
-		a.locals, a.loops = append(a.locals, v), append(a.loops, loop{r.Name.Text, over[i]})
+		a.push(v)
+		a.loops = append(a.loops, loop{r.Name.Text, over[i]})
 	}
 }
 
@@ -200,11 +209,10 @@ func (a *Analysis) follow(use scope.Use) (targets []target) {
 		a.repeatProperty(steps)
 	}
 	hidden := false
-	for _, v := range slices.Backward(a.locals) {
+	for _, slot := range slices.Backward(a.slots[use.Root]) {
 		// A definition may turn out to bind nothing, so the variables that it hides count too.
-		if v.name == use.Root {
-			targets, hidden = append(targets, v.targets...), hidden || !v.optional
-		}
+		v := a.locals[slot]
+		targets, hidden = append(targets, v.targets...), hidden || !v.optional
 	}
 	switch here := a.roots[""]; {
 	case use.Root == "" || use.Root == "CONTEXTS":

@@ -75,13 +75,17 @@ func inMemory(file, text string, at fault.Position) window.Input {
 
 // Document compiles a whole file. It reports every fault in a statement, and the first in the markup.
 func (c *Compiler) Document(file, text string) (*Body, error) {
-	return c.block(c.Tokenize(inMemory(file, text, fault.Start), nil), &Block{File: file, At: fault.Start}, Undeclared)
+	return c.block(c.Tokenize(inMemory(file, text, fault.Start), nil), &Block{File: file, At: fault.Start}, Undeclared, false)
 }
 
 // Part compiles content that has been captured.
 func (c *Compiler) Part(text string, around Surroundings) (*Body, error) {
+	return c.part(text, around, false)
+}
+
+func (c *Compiler) part(text string, around Surroundings, fewTimes bool) (*Body, error) {
 	t := c.Tokenize(inMemory(around.File, text, around.At), &around)
-	return c.block(t, &Block{File: around.File, At: around.At}, around.Context)
+	return c.block(t, &Block{File: around.File, At: around.At}, around.Context, fewTimes)
 }
 
 // Recurring is Part for content that is likely to come again. It borrows text, and asks for the
@@ -92,6 +96,11 @@ func (c *Compiler) Recurring(text string, around Surroundings, at func() fault.P
 		return body, nil
 	}
 	key.text, around.At = strings.Clone(text), at()
+	// Where each record has content of its own, most is small, and is not worth a place in the cache.
+	const usual, small = 8, 2 << 10
+	if c.newBodies++; c.newBodies > usual && len(text) < small && !c.seen.recurs(text) {
+		return c.part(key.text, around, true)
+	}
 	body, err := c.Part(key.text, around)
 	if err == nil {
 		c.makeRoom(256 + 8*len(text))
@@ -107,10 +116,12 @@ type builder struct {
 	block  *Block
 	open   []*OpenTag // by depth, as of the last element compiled
 	errs   []error
+
+	fewTimes bool // it will run only a few times
 }
 
-func (c *Compiler) block(t markup.Tokenizer, block *Block, context *Context) (*Body, error) {
-	b := builder{Compiler: c, tokens: t, block: block}
+func (c *Compiler) block(t markup.Tokenizer, block *Block, context *Context, fewTimes bool) (*Body, error) {
+	b := builder{Compiler: c, tokens: t, block: block, fewTimes: fewTimes}
 	body, _, err := b.body(context)
 	block.DTD = c.DTD
 	return body, errors.Join(append(b.errs, err)...)
@@ -138,7 +149,7 @@ func (b *builder) body(context *Context) (_ *Body, end string, _ error) {
 			return body, string(t.Tag), nil
 		}
 		el := new(Element)
-		ok, err := b.Element(el, string(t.Tag), t.Empty, context)
+		ok, err := b.Element(el, string(t.Tag), t.Empty, context, b.fewTimes)
 		if !ok {
 			text = append(append(text, t.Lead...), t.Tag...)
 			continue
@@ -180,7 +191,7 @@ func (b *builder) element(el *Element, depth int, outer *Context) (err error) {
 	if el.Body, el.End, err = b.body(el.Context); el.UseMacro != nil {
 		el.FindSlots()
 	}
-	if err == nil && b.errs == nil && !b.Markup.Plain {
+	if err == nil && b.errs == nil && !b.Markup.Plain && !b.fewTimes {
 		el.Shortcut = b.shortcut(el)
 		el.Uncounted = len(el.Repeats) == 1 && !el.Repeats[0].Reversed && !el.Ordered && !el.reads("repeat") && !el.Body.Ordered && !el.Body.counts
 	}

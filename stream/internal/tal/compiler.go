@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/markup"
 )
 
@@ -16,8 +17,14 @@ type Compiler struct {
 	contexts   map[contextKey]*Context
 	statements map[cacheKey]*Statements
 	bodies     map[cacheKey]*Body
-	cached     int // about how many bytes the maps hold
-	key        []byte
+	patterns   map[cacheKey]*pattern
+	cached     int    // about how many bytes the maps hold
+	key        []byte // the statements of the last tag, as written
+
+	seen      sightings
+	newBodies int // counts those that were not in the cache
+	literals  []literal
+	skeleton  []byte
 
 	// Sought is the name of a loop variable, or "" for any. SawLoop is set once such a loop is compiled.
 	Sought  string
@@ -41,7 +48,7 @@ const cacheSize = 1 << 20
 func (c *Compiler) makeRoom(size int) {
 	if c.cached += size; c.contexts == nil || c.cached > cacheSize {
 		c.contexts, c.statements, c.bodies = map[contextKey]*Context{}, map[cacheKey]*Statements{}, map[cacheKey]*Body{}
-		c.cached = size
+		c.patterns, c.cached = map[cacheKey]*pattern{}, size
 	}
 }
 
@@ -111,12 +118,14 @@ func (c *Compiler) Strip(t *markup.StartTag, text string, empty bool, outer *Con
 }
 
 // Element makes el the element with this start tag, which it borrows. It reports false if the tag
-// is plain. After an error, el still says what the prefixes mean inside it.
-func (c *Compiler) Element(el *Element, tag string, empty bool, outer *Context) (ok bool, err error) {
+// is plain. After an error, el still says what the prefixes mean inside it. If it will run only a
+// few times, it may share a pattern.
+func (c *Compiler) Element(el *Element, tag string, empty bool, outer *Context, fewTimes bool) (ok bool, err error) {
 	if el.Context, _ = c.Strip(&el.StartTag, tag, empty, outer); len(c.key) == 0 {
 		return false, nil
 	}
-	if el.Statements = c.statements[cacheKey{context: el.Context, text: string(c.key)}]; el.Statements == nil || c.Markup.Plain {
+	el.Statements, el.Literals = c.statements[cacheKey{context: el.Context, text: borrow.String(c.key)}], el.Literals[:0]
+	if c.Markup.Plain || el.Statements == nil && (!fewTimes || c.HTML && markup.IsVoid(el.Name()) || !c.byPattern(el)) {
 		if el.Statements, err = c.compile(strings.Clone(tag), el.Context); err != nil {
 			return true, err
 		}

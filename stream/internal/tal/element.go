@@ -37,6 +37,10 @@ type Element struct {
 	Lead    string   // the line break and indent that belong to each repetition
 	At      fault.Position
 
+	// Literals must be bound as locals while the Statements run, if those are a pattern's.
+	Literals    []Literal
+	literalText []byte // backs them
+
 	// These are set once the content has been compiled.
 	Body  *Body
 	End   string     // the end tag as written

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/talstream/talstream/eval"
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
@@ -18,8 +19,9 @@ type Rule struct {
 	Rename  string
 	Action  Action
 
-	// ReadsContent is set if the element must be in memory before the rule can run.
-	ReadsContent bool
+	// ReadsContent is set if the element must have been read to its end before the rule can run, and
+	// ReadsWhole if the rule is known to want all of it as one value.
+	ReadsContent, ReadsWhole bool
 
 	// Flat is set if the rule has no more than a condition, attributes and text content. Then Added
 	// writes the attributes as new ones, and Text the content; each is nil if there is none.
@@ -90,7 +92,7 @@ func (l *Language) finishRule(r *Rule) {
 	}
 }
 
-// analyze sets ReadsContent.
+// analyze sets ReadsContent and ReadsWhole.
 func (r *Rule) analyze() {
 	var visit func(s *Statements, body *Body)
 	visit = func(s *Statements, body *Body) {
@@ -98,6 +100,7 @@ func (r *Rule) analyze() {
 			for _, read := range e.Reads() {
 				inTag := len(read.Steps) > 0 && (strings.HasPrefix(read.Steps[0], "@") || read.Steps[0] == "name()")
 				r.ReadsContent = r.ReadsContent || read.Root == "" || read.Root == "node" && !inTag
+				r.ReadsWhole = r.ReadsWhole || read.Root == "node" && len(read.Steps) == 0 && !read.Keyed && read.As != eval.Tested
 			}
 		}
 		r.ReadsContent = r.ReadsContent || s.UseMacro != nil

@@ -14,7 +14,6 @@ const (
 	Padding = 256
 
 	longestRead = 8 << 20
-	largeStep   = 96 << 20
 )
 
 // Input is text to be read, which may begin in the middle of a file.
@@ -24,6 +23,7 @@ type Input struct {
 	Offset int64          // of the first byte
 	At     fault.Position // of the first byte
 	Size   int            // of the window at first, if not the usual
+	Limit  int            // about the most that the window will have to hold, if that is known
 
 	// Ready, if set, reports whether a read would return without waiting.
 	Ready func() bool
@@ -82,6 +82,9 @@ func (w *Window) Refill(keep int) error {
 	// A caller may start over on what it has not consumed. Reading as much again keeps that cheap.
 	room, pending := cap(w.Buf)-Padding, kept-w.Pos
 	want := min(kept+min(pending, longestRead), room)
+	if w.Limit > 0 {
+		want = min(want, w.Pos+w.Limit+Size)
+	}
 	for w.err == nil && (len(w.Buf) == kept || pending >= Size/4 && len(w.Buf) < want && !w.WouldWait()) {
 		if w.Idle != nil && w.WouldWait() {
 			w.Idle()
@@ -111,10 +114,9 @@ func (w *Window) slide(keep int) {
 		usual = Size
 	}
 	switch {
-	case len(rest) >= max(room-room/4, 8*Size):
-		// Memory counts only once it is written, while each buffer that is outgrown counts in full.
-		w.Buf = append(make([]byte, 0, min(8*len(rest), len(rest)+largeStep)+Padding), rest...)
-	case room < usual || len(rest) >= room-room/4:
+	case room >= 4*Size && room-len(rest) < Size:
+		w.Buf = append(make([]byte, 0, w.largeSize(len(rest))+Padding), rest...)
+	case room < usual || room < 4*Size && len(rest) >= room-room/4:
 		w.Buf = append(make([]byte, 0, max(usual, 2*len(rest))+Padding), rest...)
 	case room > 8*Size && len(rest) < usual/2: // the large thing has passed
 		w.Buf = append(make([]byte, 0, usual+Padding), rest...)
@@ -122,3 +124,21 @@ func (w *Window) slide(keep int) {
 		w.Buf = w.Buf[:copy(w.Buf, rest)]
 	}
 }
+
+// largeSize returns the next capacity for a window that has outgrown a large one. Memory counts only
+// once it is written, while each buffer that is outgrown counts in full. So the steps are long, and
+// the last one ends just above the limit.
+func (w *Window) largeSize(held int) int {
+	size := w.Limit + 4*Size
+	if size < held+Size {
+		return 2 * held
+	}
+	for size/8 >= 2*held {
+		size /= 8
+	}
+	return size
+}
+
+// InProportion reports whether an index of so many bytes is reasonable for a text that is held.
+// A record of tiny members whose index is not is better read a window at a time.
+func InProportion(index, text int) bool { return index <= max(2*text, 8*Size) }

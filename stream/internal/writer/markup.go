@@ -1,6 +1,8 @@
 package writer
 
 import (
+	"slices"
+
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/vector"
 )
@@ -39,8 +41,13 @@ func (w *Writer) Seam(text string) int {
 	return 0
 }
 
+const large = 64 << 10
+
 // Text writes data, escaped for its place. It fails with a markup.Forbidden.
 func (w *Writer) Text(text string, mode markup.Mode) (err error) {
+	if len(text) > large {
+		w.buf = slices.Grow(w.buf, len(text)+len(text)/8) // growing step by step would leave several copies
+	}
 	w.buf, err = markup.Escape(w.buf, text, mode, w.cfg.Repaired)
 	return err
 }
@@ -90,8 +97,11 @@ func (s Slot) Behind(literal string) Slot {
 func (w *Writer) Skip(s *Slot) { w.Markup(s.before) }
 
 // Fill writes a slot with its value, which may be escaped already. It repairs nothing, and reports
-// false at a character that XML forbids.
+// false for a large value, or at a character that XML forbids.
 func (w *Writer) Fill(s *Slot, text string, escaped bool) bool {
+	if len(text) > large {
+		return false
+	}
 	buf := w.buf
 	if n := len(buf); len(s.before) <= 32 && cap(buf)-n >= 32 {
 		room := buf[n : n+32]

@@ -23,6 +23,7 @@ import (
 // Config is what a Writer needs besides its sink.
 type Config struct {
 	Size    int // how full the buffer may get before Spill passes it on
+	Retain  int // how large a buffer is kept for reuse, once a large record has passed
 	TempDir string
 	// Repaired, if set, counts the characters that XML forbids. They are then left out, and are no error.
 	Repaired *atomic.Int64
@@ -95,8 +96,8 @@ func (w *Writer) Discard() { w.buf = w.buf[:0] }
 
 func (w *Writer) drop(n int) {
 	w.passed(w.buf[:n])
-	if rest := w.buf[n:]; cap(w.buf) > 16*w.cfg.Size {
-		w.buf = append([]byte(nil), rest...) // a large record has passed
+	if rest := w.buf[n:]; cap(w.buf) > w.cfg.Retain {
+		w.buf = append([]byte(nil), rest...)
 	} else {
 		w.buf = w.buf[:copy(w.buf, rest)]
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/keyed"
 )
 
 // rows is a run of held rows. A place in it is a row's number.
@@ -87,4 +88,24 @@ func (r *rows) Own(at int64) (scope.Container, int64) {
 		held:  []heldRow{{end: int32(len(r.raw(int(at))))}},
 		cells: append([]Cell(nil), r.cells[r.held[at].cells:][:r.table.layout.Columns]...),
 	}, 0
+}
+
+// FileName returns the name of the input.
+func (r *rows) FileName(int64) string { return r.table.Name }
+
+// OnlyCell returns the cell of a row, if the table has one column.
+func (r *rows) OnlyCell(at int64, env *scope.Env) (scope.Value, bool) {
+	if n, _ := r.Len(at); n != 1 {
+		return scope.Value{}, false
+	}
+	if r.table.layout.Header == nil {
+		return r.cell(at, 0, env), true
+	}
+	return r.cell(at, r.table.named[0], env), true
+}
+
+// Store implements keyed.Storable.
+func (r *rows) Store(at int64) (keyed.Record, bool) {
+	row := r.held[at]
+	return keyed.Record{Codec: r.table, Batch: r.text, At: r.at, Start: int(row.start), End: int(row.end)}, true
 }

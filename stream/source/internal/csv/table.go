@@ -3,7 +3,9 @@ package csv
 import (
 	"fmt"
 
+	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/keyed"
 	"github.com/talstream/talstream/stream/internal/window"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
@@ -50,3 +52,13 @@ func (t *table) Layout() format.Layout      { return format.Layout{Shape: format
 func (t *table) Top() format.Container      { return t }
 func (t *table) NewWalker() format.Walker   { return &walker{table: t} }
 func (t *table) NewMembers() format.Members { return &members{rows: rows{table: t}} }
+
+// Same implements keyed.Codec.
+func (t *table) Same(keyed.Codec) bool { return false }
+
+// Decode implements keyed.Codec.
+func (t *table) Decode(text []byte, at fault.Position) (_ scope.Value, err error) {
+	r := &rows{table: t, text: text, at: at, held: []heldRow{{end: int32(len(text))}}, settled: true}
+	r.cells, _, err = t.layout.Row(text, true, make([]Cell, 0, t.layout.Columns))
+	return r.value(0), err
+}

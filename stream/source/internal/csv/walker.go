@@ -2,10 +2,7 @@ package csv
 
 import (
 	"errors"
-	"strings"
 
-	"github.com/talstream/talstream/scope"
-	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/window"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
@@ -90,36 +87,12 @@ func (w *walker) Hold(into format.Members, limit int, tolerant bool) (ok bool, b
 	return true, w.bad, nil
 }
 
-func (w *walker) Skip() error {
-	w.Pos += w.size
-	return w.bad
+func (w *walker) Skip(tolerant bool) (bad, err error) {
+	if w.Pos += w.size; tolerant {
+		return w.bad, nil
+	}
+	return nil, w.bad
 }
 
 // Enter is never called, since no row is a container.
 func (w *walker) Enter() format.Container { return nil }
-
-// members is rows as format.Members.
-type members struct {
-	rows
-	base int64 // the offset of the text in the input
-}
-
-func (m *members) Reset() {
-	if cap(m.text) > 8*window.Size {
-		m.text = nil
-	}
-	m.text, m.held, m.cells = m.text[:0], m.held[:0], m.cells[:0]
-}
-
-func (m *members) Len() int                { return len(m.held) }
-func (m *members) Name(int) string         { return "" }
-func (m *members) Offset(i int) int64      { return m.base + int64(m.held[i].start) }
-func (m *members) Size(i int) int          { return len(m.raw(i)) }
-func (m *members) Value(i int) scope.Value { return m.value(i) }
-func (m *members) Settle()                 { m.settled = true }
-
-func (m *members) Origin(i int) scope.Origin {
-	at := m.at.After(m.text[:m.held[i].start])
-	raw := strings.TrimRight(borrow.String(m.raw(i)), "\r\n")
-	return scope.Origin{File: m.table.Name, Line: at.Line, Column: at.Column, Raw: raw}
-}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/keyed"
 	"github.com/talstream/talstream/stream/internal/window"
 )
 
@@ -75,8 +76,8 @@ type Element interface {
 	Container
 	// Tag returns the element without its content, or the zero Value for a document.
 	Tag() scope.Value
-	// Whole reads all of the element into memory, and returns it and its size.
-	Whole() (scope.Value, int, error)
+	// Whole reads the element, which has been checked and ends at an offset, for its text or its markup.
+	Whole(end int64) (scope.Value, error)
 }
 
 // Walker frames and checks the members of a Container.
@@ -95,11 +96,11 @@ type Walker interface {
 
 	// These three may follow Next.
 
-	// Hold adds the member, unless it is larger than limit; then the Walker must Seek before it goes
-	// on. If tolerant, it may add a malformed member, and returns what is wrong with that as bad.
+	// Hold adds the member, unless it is larger than limit or its index would be out of proportion;
+	// then the Walker must Seek before it goes on. If tolerant, it may add a malformed member, and returns what is wrong with that as bad.
 	Hold(m Members, limit int, tolerant bool) (ok bool, bad, err error)
-	// Skip checks the member and keeps nothing.
-	Skip() error
+	// Skip checks the member and keeps nothing. It tolerates what Hold does.
+	Skip(tolerant bool) (bad, err error)
 	// Enter returns the member, which must be one that CanEnter, and does not move.
 	Enter() Container
 }
@@ -120,6 +121,9 @@ type Members interface {
 	Size(i int) int
 	Value(i int) scope.Value
 	Origin(i int) scope.Origin
+	Store(i int) keyed.Record
+	// Footprint returns about how much memory they all take.
+	Footprint() int
 	// Settle promises that the memory will not be reused.
 	Settle()
 }

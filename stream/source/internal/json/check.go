@@ -20,7 +20,6 @@ type checker struct {
 	kept      int // -1 if not
 	keptLimit int
 
-	scalar   int64 // the offset at which the current scalar starts
 	deepest  int
 	values   int
 	failed   error // of reading, or of a limit: nothing can be skipped past it
@@ -105,7 +104,7 @@ func (c *checker) value(depth int) error {
 	c.values++
 	opener := c.space()
 	if opener != '{' && opener != '[' {
-		return c.checkScalar()
+		return c.scalar()
 	}
 	if c.deepest = max(c.deepest, depth+1); depth >= c.limits.Depth {
 		c.cutShort = false
@@ -147,37 +146,24 @@ func (c *checker) key() error {
 	if c.space() != '"' {
 		return c.unexpected("a key in double quotes")
 	}
-	if err := c.checkScalar(); err != nil {
+	if err := c.scalar(); err != nil {
 		return err
 	}
 	return c.expect(':', `":"`)
 }
 
-func (c *checker) checkScalar() (err error) {
-	c.scalar = c.Offset + int64(c.Pos)
+func (c *checker) scalar() error {
 	switch c.peek() {
 	case '"':
-		err = c.quoted()
+		return c.quoted()
 	case 't':
-		err = c.word("true")
+		return c.word("true")
 	case 'f':
-		err = c.word("false")
+		return c.word("false")
 	case 'n':
-		err = c.word("null")
-	default:
-		err = c.number()
+		return c.word("null")
 	}
-	if err == nil {
-		err = c.checkSize()
-	}
-	return err
-}
-
-func (c *checker) checkSize() error {
-	if c.Offset+int64(c.Pos)-c.scalar > int64(c.limits.Record) {
-		c.failed = c.limits.TooBig(c.Name, c.Position(c.Pos), "this value")
-	}
-	return c.failed
+	return c.number()
 }
 
 func (c *checker) word(word string) error {
@@ -202,7 +188,7 @@ func (c *checker) digits(wanted string) error {
 	if b := c.peek(); b < '0' || b > '9' {
 		return c.unexpected(wanted)
 	}
-	for b := c.peek(); b >= '0' && b <= '9' && c.checkSize() == nil; b = c.peek() {
+	for b := c.peek(); b >= '0' && b <= '9'; b = c.peek() {
 		c.Pos++
 	}
 	return c.failed
@@ -234,7 +220,7 @@ var plainInString = func() (table [256]bool) {
 }()
 
 func (c *checker) quoted() error {
-	for c.Pos++; c.checkSize() == nil; {
+	for c.Pos++; ; {
 		buf, p := c.Buf, c.Pos
 		for p < len(buf) && plainInString[buf[p]] {
 			p++
@@ -263,7 +249,6 @@ func (c *checker) quoted() error {
 			c.Pos += size
 		}
 	}
-	return c.failed
 }
 
 func (c *checker) escape() error {

@@ -1,7 +1,9 @@
 package json
 
 import (
+	"slices"
 	"strings"
+	"sync"
 	"unsafe"
 
 	"github.com/tidwall/gjson"
@@ -9,6 +11,7 @@ import (
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/vector"
+	"github.com/talstream/talstream/stream/internal/window"
 )
 
 // There are two ways to index a value. The general one has gjson take apart text that has been
@@ -20,6 +23,30 @@ func Parse(text []byte) scope.Value {
 	t := &tree{text: text, settled: true}
 	t.index(gjson.Parse(borrow.String(t.text)), entry{})
 	return t.valueOf(0, nil)
+}
+
+// parser is the memory for skimming a text that is not in a window.
+type parser struct {
+	skimmer
+	padded  []byte
+	scratch tree
+}
+
+var parsers = sync.Pool{New: func() any { return new(parser) }}
+
+// indexAll indexes t.text, which is one valid value.
+func (t *tree) indexAll() {
+	p := parsers.Get().(*parser)
+	defer parsers.Put(p)
+	if need := len(t.text) + window.Padding; cap(p.padded) < need || cap(p.padded) > max(2*need, window.Size) {
+		p.padded = make([]byte, 0, need+need/4)
+	}
+	p.padded = append(append(p.padded[:0], t.text...), '\n')
+	p.text, p.end = vector.BytesOf(p.padded), len(p.padded)
+	p.bitmaps.Classify(classes, p.padded, 0)
+	p.scratch.nodes = p.scratch.nodes[:0]
+	p.member(&p.scratch, 0, false, 0, len(t.text))
+	t.nodes = slices.Clone(p.scratch.nodes)
 }
 
 // index adds the nodes of a value that is a part of t.text.

@@ -6,7 +6,12 @@
 // whole in the window. Either way a member in memory is a tree: its text, and a flat list of entries.
 package json
 
-import "github.com/talstream/talstream/stream/source/internal/format"
+import (
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/keyed"
+	"github.com/talstream/talstream/stream/source/internal/format"
+)
 
 // syntax is what stands around and between the members of a container.
 type syntax uint8
@@ -48,4 +53,14 @@ func Open(cfg format.Config, lines bool) format.Format {
 
 func (in *input) Top() format.Container      { return &in.top }
 func (in *input) NewWalker() format.Walker   { return &walker{cfg: &in.Config} }
-func (in *input) NewMembers() format.Members { return &members{tree: tree{file: in.Name}} }
+func (in *input) NewMembers() format.Members { return &members{tree: tree{input: in}} }
+
+// Same implements keyed.Codec.
+func (in *input) Same(keyed.Codec) bool { return false }
+
+// Decode implements keyed.Codec.
+func (in *input) Decode(text []byte, at fault.Position) (scope.Value, error) {
+	t := &tree{text: text, input: in, at: at, settled: true}
+	t.indexAll()
+	return t.valueOf(0, nil), nil
+}

@@ -2,6 +2,7 @@ package json
 
 import (
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/keyed"
 	"github.com/talstream/talstream/stream/internal/window"
 )
 
@@ -13,10 +14,11 @@ type members struct {
 }
 
 func (m *members) Reset() {
-	if cap(m.text) > 8*window.Size {
+	if cap(m.text)+cap(m.nodes)*entrySize > 8*window.Size {
 		m.text, m.nodes = nil, nil
 	}
 	m.text, m.nodes, m.tops, m.long = m.text[:0], m.nodes[:0], m.tops[:0], nil
+	m.indexed.Store(false)
 }
 
 func (m *members) top(i int) *entry          { return &m.nodes[m.tops[i]] }
@@ -27,3 +29,9 @@ func (m *members) Offset(i int) int64        { return m.base + int64(m.top(i).st
 func (m *members) Value(i int) scope.Value   { return m.valueOf(m.tops[i], nil) }
 func (m *members) Origin(i int) scope.Origin { return m.originOf(m.tops[i]) }
 func (m *members) Settle()                   { m.settled = true }
+func (m *members) Footprint() int            { return len(m.text) + len(m.nodes)*entrySize }
+
+func (m *members) Store(i int) keyed.Record {
+	record, _ := m.tree.Store(int64(m.tops[i]))
+	return record
+}

@@ -4,12 +4,15 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"unicode/utf16"
 	"unicode/utf8"
+	"unsafe"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/keyed"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
@@ -17,12 +20,13 @@ import (
 type tree struct {
 	text    []byte
 	nodes   []entry
-	file    string
+	input   *input // nil for a value that was in no file
 	at      fault.Position
 	settled bool
 
-	mu   sync.Mutex
-	long map[int64]*longIndex // of the lists and objects that have many members
+	indexed atomic.Bool // long has anything
+	mu      sync.Mutex
+	long    map[int64]*longIndex // of the lists and objects that have many members
 }
 
 // entry is a value, as offsets in the text. Its first byte tells its type.
@@ -34,6 +38,8 @@ type entry struct {
 	escaped      bool  // it is a string with a backslash
 	keyIsEscaped bool
 }
+
+const entrySize = int(unsafe.Sizeof(entry{}))
 
 type longIndex struct {
 	members []int32 // without those whose key is repeated
@@ -123,7 +129,7 @@ func (t *tree) Get(at int64, key scope.Key, env *scope.Env) (scope.Value, error)
 	}
 	// An object of a record is searched: that is quicker than indexing it for the few keys asked for.
 	nodes, patience := t.nodes[:end], 8*format.LongSearch
-	if t.settled {
+	if t.settled || t.indexed.Load() {
 		patience = format.LongSearch
 	}
 	for node := int(at + 1); node < len(nodes); node = int(nodes[node].after) {
@@ -178,6 +184,7 @@ func (t *tree) indexOf(at int64) *longIndex {
 		t.long = map[int64]*longIndex{}
 	}
 	t.long[at] = index
+	t.indexed.Store(true)
 	return index
 }
 
@@ -230,7 +237,21 @@ func (t *tree) Origin(at, cursor int64) scope.Origin { return t.originOf(t.membe
 func (t *tree) originOf(node int32) scope.Origin {
 	n := &t.nodes[node]
 	at := t.at.After(t.text[:n.start])
-	return scope.Origin{File: t.file, Line: at.Line, Column: at.Column, Raw: t.raw(n)}
+	return scope.Origin{File: t.FileName(0), Line: at.Line, Column: at.Column, Raw: t.raw(n)}
+}
+
+// FileName returns the name of the input.
+func (t *tree) FileName(int64) string {
+	if t.input == nil {
+		return ""
+	}
+	return t.input.Name
+}
+
+// Store implements keyed.Storable.
+func (t *tree) Store(at int64) (keyed.Record, bool) {
+	n := &t.nodes[at]
+	return keyed.Record{Codec: t.input, Batch: t.text, At: t.at, Start: int(n.start), End: int(n.end)}, t.input != nil
 }
 
 func (t *tree) Recycled() bool { return !t.settled }
@@ -240,7 +261,7 @@ func (t *tree) Own(at int64) (scope.Container, int64) {
 		return t, at
 	}
 	top := t.nodes[at]
-	own := &tree{nodes: make([]entry, top.after-int32(at)), file: t.file, at: t.at.After(t.text[:top.start]), settled: true}
+	own := &tree{nodes: make([]entry, top.after-int32(at)), input: t.input, at: t.at.After(t.text[:top.start]), settled: true}
 	own.text = append(own.text, t.text[top.start:top.end]...)
 	for i, n := range t.nodes[at:top.after] {
 		n.start, n.end, n.key, n.after = n.start-top.start, n.end-top.start, n.key-top.start, n.after-int32(at)

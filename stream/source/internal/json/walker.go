@@ -2,6 +2,7 @@ package json
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -9,6 +10,7 @@ import (
 
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/vector"
+	"github.com/talstream/talstream/stream/internal/window"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
@@ -111,7 +113,7 @@ func (w *walker) Next() (h format.Head, ok bool, err error) {
 	}
 	w.first = false
 	h.Point = w.Here()
-	h.CanEnter = w.Buf[w.Pos]|0x20 == '{' && w.in.syntax != inLines
+	h.CanEnter = w.Buf[w.Pos]|0x20 == '{'
 	return h, true, nil
 }
 
@@ -119,7 +121,10 @@ func (w *walker) Next() (h format.Head, ok bool, err error) {
 func (w *walker) readKey() (string, error) {
 	w.space()
 	w.kept, w.keptLimit = w.Pos, w.limits.Record
-	if err := w.key(); err != nil {
+	switch err := w.key(); {
+	case err == errPastLimit, err == nil && w.Pos-w.kept > w.keptLimit+len(`"":`):
+		return "", w.limits.TooBig(w.Name, w.Position(w.kept), "this key")
+	case err != nil:
 		return "", err
 	}
 	key := w.Buf[w.kept+1 : w.Pos]
@@ -141,11 +146,13 @@ func (w *walker) Hold(held format.Members, limit int, tolerant bool) (ok bool, b
 	if bad = w.value(w.in.depth); bad == nil && w.in.syntax == inLines {
 		bad = w.checkRecordEnd()
 	}
-	if bad != nil && w.failed == nil && tolerant && !w.skipBad(skipped) {
-		return false, nil, bad
+	if bad != nil && w.failed == nil && tolerant {
+		if w.Pos = w.kept + skipped; !w.skipBad(w.cutShort) {
+			return false, nil, bad
+		}
 	}
 	switch {
-	case w.failed == errPastLimit || w.failed == nil && bad == nil && w.Pos-w.kept-skipped > limit:
+	case w.failed == errPastLimit || w.failed == nil && bad == nil && (w.Pos-w.kept-skipped > limit || !window.InProportion(w.values*entrySize, w.Pos-w.kept)):
 		return false, nil, nil
 	case w.failed != nil:
 		return false, nil, w.failed
@@ -193,23 +200,42 @@ func (w *walker) endOfLine() error {
 	return nil
 }
 
-// skipBad moves to the end of a malformed record, and reports whether it is safe to go on from there.
-func (w *walker) skipBad(skipped int) bool {
-	cutShort := w.cutShort
-	if w.Pos = w.kept + skipped; w.in.syntax != inLines {
+// skipBad moves from the start of a malformed record to its end, and reports whether it is safe to
+// go on from there. It is not if the fault was that the input is cut short, and nothing follows.
+func (w *walker) skipBad(cutShort bool) bool {
+	if w.in.syntax != inLines {
 		return w.skipBadItem() || w.failed != nil
 	}
 	w.skipBadLines()
-	return !cutShort || len(bytes.TrimSpace(w.Buf[w.Pos:])) > 0
+	return !cutShort || w.followedByMore()
 }
 
-func (w *walker) Skip() error {
-	w.kept = -1
-	closed := w.Buf[w.Pos]|0x20 == '{'
-	if err := w.value(w.in.depth); err != nil || closed || w.in.syntax != inLines {
-		return err
+// followedByMore reports whether anything but blank space follows, and does not move.
+func (w *walker) followedByMore() bool {
+	if w.kept < 0 {
+		w.kept, w.keptLimit = w.Pos, w.limits.Record
 	}
-	return w.endOfLine()
+	length := w.Pos - w.kept
+	more := w.space() != endOfInput
+	w.Pos = w.kept + length
+	return more
+}
+
+func (w *walker) Skip(tolerant bool) (bad, err error) {
+	w.kept = -1
+	start, closed := w.Here(), w.Buf[w.Pos]|0x20 == '{'
+	if bad = w.value(w.in.depth); bad == nil && !closed && w.in.syntax == inLines {
+		bad = w.endOfLine()
+	}
+	if bad == nil || !tolerant || w.failed != nil {
+		return nil, bad
+	}
+	cutShort := w.cutShort
+	w.Seek(w.in, start)
+	if w.first = false; !w.skipBad(cutShort) || w.failed != nil {
+		return nil, cmp.Or(w.failed, bad)
+	}
+	return bad, nil
 }
 
 func (w *walker) Enter() format.Container {

@@ -33,6 +33,9 @@ func (b *batch) reset() {
 
 func (b *batch) Streamed() bool { return b.large.Kind() != scope.Missing }
 
+// Footprint returns about how much memory b takes.
+func (b *batch) Footprint() int { return b.members.Footprint() }
+
 func (b *batch) Len() int {
 	switch {
 	case b.all:
@@ -58,13 +61,12 @@ func (b *batch) key(i int) string {
 }
 
 func (b *batch) Item(i int) (scope.Value, error) {
+	if b.bad != nil && (b.Streamed() || b.member(i) == 0) {
+		return scope.Value{}, b.bad
+	}
 	v := b.large
 	if !b.Streamed() {
-		m := b.member(i)
-		if m == 0 && b.bad != nil {
-			return scope.Value{}, b.bad
-		}
-		v = b.members.Value(m)
+		v = b.members.Value(b.member(i))
 	}
 	if b.entries {
 		v = scope.Entry(scope.StringOf(b.key(i)), v)
@@ -88,6 +90,15 @@ type backwards struct {
 func (b backwards) Len() int                        { return b.n }
 func (b backwards) Item(i int) (scope.Value, error) { return b.Batch.Item(b.n - 1 - i) }
 func (b backwards) Origin(i int) scope.Origin       { return b.Batch.Origin(b.n - 1 - i) }
+
+func (b backwards) Footprint() int { return footprint(b.Batch) }
+
+func footprint(b scope.Batch) int {
+	if sized, ok := b.(interface{ Footprint() int }); ok {
+		return sized.Footprint()
+	}
+	return 0
+}
 
 // settled is a batch that no cursor will take for reuse.
 type settled struct{ *batch }

@@ -1,9 +1,11 @@
 package region
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"sort"
+	"sync/atomic"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/source/internal/format"
@@ -13,21 +15,15 @@ import (
 // notes where each block of items starts: about a window's worth, which can be read again by offset.
 type blocks struct {
 	ahead  *pass
-	starts []block
+	starts []*block
 	items  int // that the pass has come by
-	cached [4]loaded
 }
 
 // block is where a block starts, and how many items come before it.
 type block struct {
-	start format.Point
-	first int
-}
-
-// loaded is a block in memory.
-type loaded struct {
-	block   int
-	batches []scope.Batch
+	start  format.Point
+	first  int
+	loaded atomic.Pointer[[]scope.Batch] // if it is in the cache
 }
 
 const (
@@ -55,6 +51,7 @@ func (q *sequence) indexUpTo(i int) error {
 	if q.blocks.ahead == nil {
 		q.blocks.ahead, q.in.store.reread = q.newPass(q.start), true
 	}
+	defer q.blocks.ahead.pause()
 	for b := q.in.newBatch(); !q.blocks.ahead.ended && (i < 0 || q.blocks.items <= i); {
 		more, err := q.fill(q.blocks.ahead, b)
 		if err != nil {
@@ -65,7 +62,7 @@ func (q *sequence) indexUpTo(i int) error {
 			break
 		}
 		if n := len(q.blocks.starts); n == 0 || b.from.Offset-q.blocks.starts[n-1].start.Offset >= int64(q.in.windowSize())*3/4 || q.blocks.items-q.blocks.starts[n-1].first >= blockItems {
-			q.blocks.starts = append(q.blocks.starts, block{b.from, q.blocks.items})
+			q.blocks.starts = append(q.blocks.starts, &block{start: b.from, first: q.blocks.items})
 		}
 		q.blocks.items += b.Len()
 	}
@@ -92,24 +89,35 @@ func (q *sequence) item(i int) (scope.Value, error) {
 		}
 	}
 	n := sort.Search(len(q.blocks.starts), func(n int) bool { return q.blocks.starts[n].first > i }) - 1
-	slot := &q.blocks.cached[n%len(q.blocks.cached)]
-	for fresh := false; ; fresh = true {
-		rest := i - q.blocks.starts[n].first
-		for _, b := range slot.batches {
-			if slot.block == n && rest < b.Len() {
-				return b.Item(rest)
-			}
-			rest -= b.Len()
+	block := q.blocks.starts[n]
+	if cached := block.loaded.Load(); cached != nil {
+		if b, j := locate(*cached, i-block.first); b != nil { // the last block may have grown
+			return b.Item(j)
 		}
-		if fresh {
-			return scope.Value{}, q.in.changed(errChanged)
-		}
-		batches, err := q.load(q.blocks.starts[n].start, q.blockLen(n))
-		if err != nil {
-			return scope.Value{}, err
-		}
-		*slot = loaded{n, batches}
 	}
+	batches, err := q.load(block.start, q.blockLen(n))
+	b, j := locate(batches, i-block.first)
+	if b == nil {
+		return scope.Value{}, cmp.Or(err, q.in.changed(errChanged))
+	}
+	size := 0
+	for _, b := range batches {
+		size += footprint(b)
+	}
+	block.loaded.Store(&batches)
+	q.in.Budget.Cache(size, func() { block.loaded.Store(nil) })
+	return b.Item(j)
+}
+
+// locate returns the batch that has item i of all, and the item's number in it.
+func locate(batches []scope.Batch, i int) (scope.Batch, int) {
+	for _, b := range batches {
+		if i < b.Len() {
+			return b, i
+		}
+		i -= b.Len()
+	}
+	return nil, 0
 }
 
 // reverseCursor reads the blocks of a sequence from the last to the first.

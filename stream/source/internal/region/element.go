@@ -1,6 +1,8 @@
 package region
 
 import (
+	"sync/atomic"
+
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/source/internal/format"
@@ -10,8 +12,8 @@ import (
 type largeElement struct {
 	*region
 	element format.Element
-	all     scope.Value // its children
-	held    scope.Value // itself, if it has been needed whole and is small
+	all     atomic.Pointer[scope.Value] // its children
+	held    atomic.Pointer[scope.Value] // itself, if it has been needed whole and is small
 }
 
 func (e *largeElement) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, error) {
@@ -28,70 +30,58 @@ func (e *largeElement) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value,
 	return e.element.Tag().Get(key, env)
 }
 
-func (e *largeElement) cached(slot *scope.Value, make func() (v scope.Value, keep bool, err error)) (scope.Value, error) {
-	e.memo.RLock()
-	v := *slot
-	e.memo.RUnlock()
-	if v.Kind() != scope.Missing {
-		return v, nil
+func (e *largeElement) everyChild() (scope.Value, error) {
+	if all := e.all.Load(); all != nil {
+		return *all, nil
 	}
-	v, keep, err := make()
-	if keep {
-		e.memo.Lock()
-		*slot = v
-		e.memo.Unlock()
+	e.reading.Lock()
+	defer e.reading.Unlock()
+	p := e.newPass(e.Start)
+	defer p.stop()
+	h, ok, err := p.walker.Next()
+	if !ok {
+		return scope.Value{}, inRecord(err, e.record)
+	}
+	d, _ := e.demand.Member("*")
+	e.all.CompareAndSwap(nil, new(e.newSet("", e.Start, d, p.adopt(h, d).value())))
+	return *e.all.Load(), nil
+}
+
+// whole returns all of the element, in memory. A document stands for its root.
+func (e *largeElement) whole() (v scope.Value, err error) {
+	if held := e.held.Load(); held != nil {
+		return *held, nil
+	}
+	if e.Single {
+		return e.everyChild()
+	}
+	e.reading.Lock()
+	defer e.reading.Unlock()
+	if err = e.finish(); err == nil {
+		v, err = e.element.Whole(e.frontier.Offset)
+	}
+	if size := e.frontier.Offset - e.Start.Offset; err == nil && size <= smallSize {
+		e.held.Store(&v)
+		e.Budget.Cache(int(size), func() { e.held.Store(nil) })
 	}
 	return v, err
 }
 
-func (e *largeElement) everyChild() (scope.Value, error) {
-	return e.cached(&e.all, func() (scope.Value, bool, error) {
-		d, _ := e.demand.Member("*")
-		e.reading.Lock()
-		defer e.reading.Unlock()
-		p := e.newPass(e.Start)
-		defer p.stop()
-		h, ok, err := p.walker.Next()
-		if !ok {
-			return scope.Value{}, false, err
-		}
-		return e.newSet("", e.Start, d, p.adopt(h, d).value()), true, nil
-	})
-}
-
-// whole reads all of the element into memory.
-func (e *largeElement) whole() (scope.Element, int64, error) {
-	v, err := e.cached(&e.held, func() (scope.Value, bool, error) {
-		if e.Single {
-			root, err := e.everyChild()
-			return root, err == nil, err
-		}
-		e.reading.Lock()
-		defer e.reading.Unlock()
-		v, size, err := e.element.Whole()
-		return v, err == nil && size <= smallSize, err
-	})
-	if err != nil {
-		return nil, 0, err
-	}
-	c, at := v.Container()
-	return c.(scope.Element), at, nil
-}
-
 func (e *largeElement) Text(_ int64, env *scope.Env) (string, error) {
-	held, at, err := e.whole()
+	held, err := e.whole()
 	if err != nil {
 		return "", err
 	}
-	return held.Text(at, env)
+	return held.Text(env)
 }
 
 func (e *largeElement) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
-	held, at, err := e.whole()
+	held, err := e.whole()
 	if err != nil {
 		return dst, err
 	}
-	return held.AppendMarkup(dst, at)
+	c, at := held.Container()
+	return c.(scope.Element).AppendMarkup(dst, at)
 }
 
 func (e *largeElement) Len(int64) (int, error) { return 1, nil }
@@ -103,7 +93,13 @@ func (e *largeElement) Next(_, cursor int64, _ *scope.Env) (scope.Value, int64, 
 	return e.value(), 1, nil
 }
 
-func (e *largeElement) Own(at int64) (scope.Container, int64) { return e, at }
+func (e *largeElement) Own(at int64) (scope.Container, int64) {
+	e.pin()
+	return e, at
+}
+
+// FileName returns the name of the input.
+func (e *largeElement) FileName(int64) string { return e.Name }
 
 func (e *largeElement) Names(int64) []string {
 	return append(e.knownNames(), e.element.Tag().Names(nil)...)

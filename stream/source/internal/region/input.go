@@ -17,12 +17,16 @@ package region
 import (
 	"cmp"
 	"context"
+	"io"
 	"sync"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
+	"github.com/talstream/talstream/stream/internal/keyed"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/spill"
 	"github.com/talstream/talstream/stream/internal/window"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
@@ -30,16 +34,21 @@ import (
 // Config describes one input.
 type Config struct {
 	Name string
-	// Open is called once, when the input is first needed. The function releases what it opened.
+	// Open is called when the input is first needed. The function releases what it opened.
 	Open func() (*input.Text, func(), error)
+	// Reopens is set if Open may be called again, for the same text.
+	Reopens bool
+	// Part, if set, is the input, and Open is not called.
+	Part *markup.Part
 	// Format reads the start of the text, which is of a kind.
 	Format func(kind input.Kind, text format.Text) (format.Format, error)
 
 	Demand   *demand.Node // what the template may read; nil is anything
 	Limits   fault.Limits
-	TempDir  string
+	Budget   *spill.Budget
+	Tables   *keyed.Tables
 	Tolerant bool   // read on after a bad record, where that is safe
-	Whole    bool   // hold each item of a loop whole, however large, so that it can be set aside
+	Whole    bool   // the items of the outermost loop are the records, however large, and not those of a loop inside
 	Window   int    // the size of a window, if not the usual
 	Idle     func() // called before waiting for input
 }
@@ -52,7 +61,6 @@ type Input struct {
 	opening sync.Once
 	root    scope.Value
 	err     error
-	release func()
 
 	// reading is held while input is read, and guards all that reading changes. memo is held
 	// briefly, and guards what has been found, so that asking again never waits for input.
@@ -63,7 +71,6 @@ type Input struct {
 	format   format.Format
 	top      *region
 	spare    format.Walker
-	guessed  int       // bytes held of members that nothing is known to want
 	suspects []*region // that have bad records, which a loop must come to
 	finished bool
 }
@@ -80,16 +87,11 @@ func (s *Input) Root() (scope.Value, error) {
 }
 
 func (s *Input) open() (scope.Value, error) {
-	text, release, err := s.Open()
+	kind, err := s.openStore()
+	if err == nil {
+		s.format, err = s.Format(kind, s)
+	}
 	if err != nil {
-		return scope.Value{}, fault.Read(s.Name, fault.Position{}, err)
-	}
-	s.release, s.store = release, s.newStore(text, s.Idle)
-	// A table's charset is known only at its end, so reading one by offset costs a pass.
-	if isTable := text.Kind == input.CSV || text.Kind == input.TSV; !isTable || !s.Demand.AsList().OneLoop() {
-		s.store.preferFile()
-	}
-	if s.format, err = s.Format(text.Kind, s); err != nil {
 		return scope.Value{}, err
 	}
 	top := s.format.Top()
@@ -100,6 +102,22 @@ func (s *Input) open() (scope.Value, error) {
 		return s.onlyMember()
 	}
 	return s.top.value(), nil
+}
+
+func (s *Input) openStore() (input.Kind, error) {
+	if s.store = s.newStore(); s.Part != nil {
+		s.store.file, s.store.size = s.Part.Text, s.Part.Text.Size()
+		return input.XML, nil
+	}
+	if err := s.store.open(); err != nil {
+		return 0, fault.Read(s.Name, fault.Position{}, err)
+	}
+	// A table's charset is known only at its end, so reading one by offset costs a pass.
+	kind := s.store.text.Kind
+	if isTable := kind == input.CSV || kind == input.TSV; !isTable || !s.Demand.AsList().OneLoop() {
+		s.store.preferFile()
+	}
+	return kind, nil
 }
 
 // onlyMember returns the value that a document consists of.
@@ -151,9 +169,31 @@ func (s *Input) Finish() error {
 
 // changed blames err, which may be nil, on a change to the file if there was one.
 func (s *Input) changed(err error) error {
-	if change := s.store.text.Changed(); change != nil {
+	if change := s.store.changed(); change != nil {
 		return fault.Read(s.Name, fault.Position{}, change)
 	}
+	return err
+}
+
+// rest gives back what s needs only while it is being read. It can be read again afterwards.
+func (s *Input) rest() error {
+	if s.store == nil || !s.store.active.Load() {
+		return nil
+	}
+	s.reading.Lock()
+	defer s.reading.Unlock()
+	s.spare = nil
+	return s.store.rest()
+}
+
+// spend finishes and closes an input of which nothing more will be read, unless a value of it has been kept.
+func (s *Input) spend() error {
+	if s.top.pinned.Load() {
+		return s.rest()
+	}
+	err := s.Finish()
+	s.Close()
+	s.top.giveBack()
 	return err
 }
 
@@ -162,8 +202,14 @@ func (s *Input) Close() {
 	if s.store != nil {
 		s.store.close()
 	}
-	if s.release != nil {
-		s.release()
-	}
-	s.release, s.spare = nil, nil
+	s.spare = nil
+}
+
+// lockedText reads the text of an Input by offset, for someone who does not hold its lock.
+type lockedText struct{ *Input }
+
+func (t lockedText) ReadAt(p []byte, offset int64) (int, error) {
+	t.reading.Lock()
+	defer t.reading.Unlock()
+	return io.ReadFull(&storeReader{t.store, offset}, p)
 }

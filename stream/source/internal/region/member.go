@@ -2,10 +2,10 @@ package region
 
 import (
 	"cmp"
+	"io"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
-	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
@@ -23,7 +23,8 @@ func (p *pass) readOne(b *batch, h format.Head) (held bool, err error) {
 		return p.hold(b, h)
 	case wanted:
 		d, _ := p.demand.Member(h.Name)
-		p.add(h.Name, p.adopt(h, d).value(), b.from)
+		child := p.adopt(h, d)
+		p.add(h.Name, child.value, b.from)
 		p.seek(b.from) // come to it again, as a child
 		return false, nil
 	case child != nil && (child.demand != nil || child.frontier != child.Start):
@@ -40,7 +41,7 @@ func (p *pass) readOne(b *batch, h format.Head) (held bool, err error) {
 	if needless {
 		defer p.forgetting(b.from)()
 	}
-	if err = p.walker.Skip(); err == nil {
+	if _, err = p.walker.Skip(false); err == nil {
 		p.passed(b.from, needless)
 	}
 	return false, err
@@ -72,7 +73,11 @@ func (p *pass) indexFirst(b *batch) error {
 }
 
 // enter returns the member that the walker is at as a region.
-func (p *pass) enter(d *demand.Node) *region { return p.newRegion(p.walker.Enter(), d) }
+func (p *pass) enter(d *demand.Node) *region {
+	child := p.newRegion(p.walker.Enter(), d)
+	child.parent, child.checked, child.record = p.region, p.checked, p.record
+	return child
+}
 
 // adopt returns the member at h as a region, which later passes will know.
 func (p *pass) adopt(h format.Head, d *demand.Node) *region {
@@ -85,25 +90,49 @@ func (p *pass) adopt(h format.Head, d *demand.Node) *region {
 	return p.children[h.Offset]
 }
 
-// readRecord holds a record, or makes it a region if it is large and need not be held.
+// readRecord holds a record, or makes it a region if it is large. Of that, only what is read is held.
 func (p *pass) readRecord(b *batch, h format.Head, wanted bool) (held bool, err error) {
-	d, _ := p.demandOn(h.Name)
-	if !h.CanEnter || d.Looped() && d.Item().Flat() && p.Shape != format.Object {
+	if !h.CanEnter {
 		return p.hold(b, h)
 	}
-	if d = d.Item(); p.Shape == format.Object {
-		d = nil // the loop's item is an entry, of which this is only the value
+	d, _ := p.demandOn(h.Name)
+	item := d.Item()
+	if p.Shape == format.Object {
+		item = item.EntryValue()
 	}
 	limit := min(4*p.windowSize(), p.Limits.Record)
-	if p.Whole {
+	if item.Entire() && p.takes(h.Name) {
 		limit = p.Limits.Record
 	}
-	child := p.enter(d)
-	if held, err = p.tryHold(b, h, limit); held || err != nil {
+	child := p.enter(item)
+	p.store.holding = b.from.Offset + 1
+	held, err = p.tryHold(b, h, limit)
+	if p.store.holding = 0; held || err != nil {
 		return held, err
 	}
+	if p.takes(h.Name) && p.hasRecords() && (item.Flat() || item.Entire() || p.Whole) {
+		child.record = h.At
+	}
 	p.giveOut(b, h, child, wanted)
-	return false, nil
+	if p.tolerates(h.Name) && !p.checked && (p.Whole || item.Flat()) {
+		err = p.checkFirst(b, h, child)
+	}
+	return false, err
+}
+
+// checkFirst reads to the end of a large record that may be rejected, before any of it is rendered.
+func (p *pass) checkFirst(b *batch, h format.Head, child *region) (err error) {
+	p.seek(b.from)
+	if _, _, err = p.walker.Next(); err == nil {
+		b.bad, err = p.walker.Skip(true)
+	}
+	if err != nil {
+		return inRecord(err, child.record)
+	}
+	p.noteBad(b)
+	child.checked, p.insideEnd = true, p.walker.Here()
+	b.largeOrigin.Large = io.NewSectionReader(lockedText{p.Input}, h.Offset, p.insideEnd.Offset-h.Offset)
+	return nil
 }
 
 // enterWay returns an element on the way to records as a region. It may forget its content only
@@ -118,13 +147,13 @@ func (p *pass) enterWay() *region {
 // giveOut makes a region the next item, and goes on behind it later.
 func (p *pass) giveOut(b *batch, h format.Head, child *region, wanted bool) {
 	if wanted {
-		p.add(h.Name, child.value(), b.from)
+		p.add(h.Name, child.value, b.from)
 	}
 	if p.takes(h.Name) {
 		b.large, b.largeName, b.largeOffset = child.value(), h.Name, h.Offset
 		b.largeOrigin = scope.Origin{File: p.Name, Line: h.At.Line, Column: h.At.Column}
 	}
-	p.inside, p.insideFrom = child, b.from
+	p.inside, p.insideFrom, p.insideEnd = child, b.from, format.Point{}
 }
 
 // hold reads a member that must be in memory whole.
@@ -133,18 +162,27 @@ func (p *pass) hold(b *batch, h format.Head) (held bool, err error) {
 		defer p.forgetting(b.from)()
 	}
 	if held, err = p.tryHold(b, h, p.Limits.Record); !held && err == nil {
-		err = p.Limits.TooBig(p.Name, h.At, "this record")
+		what := "this value"
+		if p.takes(h.Name) && p.hasRecords() {
+			what = "this record"
+		}
+		err = p.Limits.TooBig(p.Name, h.At, what)
 	}
 	return held, err
 }
 
 func (p *pass) tryHold(b *batch, h format.Head, limit int) (held bool, err error) {
 	held, b.bad, err = p.walker.Hold(b.members, limit, p.tolerates(h.Name))
-	if malformed, ok := err.(*fault.Error); ok && malformed.Err == nil && p.takes(h.Name) && p.hasRecords() {
-		malformed.Record.Position = h.At
+	if p.takes(h.Name) && p.hasRecords() {
+		err = inRecord(err, h.At)
 	}
-	if held && b.bad != nil && p.firstBad == nil {
+	p.noteBad(b)
+	return held, err
+}
+
+// noteBad remembers a malformed record, which is a failure in the end unless a loop comes to it.
+func (p *pass) noteBad(b *batch) {
+	if b.bad != nil && p.firstBad == nil {
 		p.firstBad, p.suspects = b.bad, append(p.suspects, p.region)
 	}
-	return held, err
 }

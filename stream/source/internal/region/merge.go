@@ -1,6 +1,7 @@
 package region
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"sync"
@@ -31,6 +32,9 @@ func merge(sources []*Input, path []scope.Key, env *scope.Env) (scope.Value, err
 			return v, err
 		case v.Kind() != scope.Missing:
 			return scope.Of(v.Kind(), &merged{sources: sources[i:], path: path, first: v, members: map[string]scope.Value{}}, 0), nil
+		}
+		if err := s.rest(); err != nil {
+			return scope.Value{}, err
 		}
 	}
 	return scope.Value{}, nil
@@ -92,7 +96,7 @@ func (m *merged) item(index int, env *scope.Env) (scope.Value, error) {
 			return v, err
 		}
 		n, err := part.Len()
-		if index -= n; err != nil {
+		if index, err = index-n, cmp.Or(err, m.sources[i].rest()); err != nil {
 			return scope.Value{}, err
 		}
 	}
@@ -106,7 +110,7 @@ func (m *merged) Len(int64) (total int, _ error) {
 		if part.Kind() != scope.Missing {
 			n, err = part.Len()
 		}
-		if total += n; err != nil {
+		if total, err = total+n, cmp.Or(err, m.sources[i].rest()); err != nil {
 			return 0, err
 		}
 	}
@@ -150,6 +154,7 @@ type mergedCursor struct {
 	*merged
 	reversed bool
 	opened   int
+	last     int // the source of current
 	current  scope.Cursor
 }
 
@@ -160,12 +165,12 @@ func (c *mergedCursor) Fill(spent scope.Batch) (scope.Batch, error) {
 				return b, err
 			}
 			c.current = nil
-			// Thousands of files can be joined if each is closed as soon as it is of no more use.
-			if s := c.sources[c.opened-1]; s.Demand.OneLoop() && !c.reversed {
-				if err := s.Finish(); err != nil {
-					return nil, err
-				}
-				s.Close()
+			s, done := c.sources[c.last], (*Input).rest
+			if s.Demand.OneLoop() && !c.reversed {
+				done = (*Input).spend
+			}
+			if err := done(s); err != nil {
+				return nil, err
 			}
 		}
 		if c.opened == len(c.sources) {
@@ -176,7 +181,7 @@ func (c *mergedCursor) Fill(spent scope.Batch) (scope.Batch, error) {
 			i = len(c.sources) - c.opened
 		}
 		part, err := c.part(i)
-		if err == nil {
+		if c.last = i; err == nil {
 			c.current, err = openItems(part, c.reversed)
 		}
 		if err != nil {

@@ -41,4 +41,7 @@ func (o *largeObject) Get(_ int64, key scope.Key, _ *scope.Env) (scope.Value, er
 
 func (o *largeObject) Names(int64) []string { return o.in.knownNames() }
 
-func (o *largeObject) Own(at int64) (scope.Container, int64) { return o, at }
+func (o *largeObject) Own(at int64) (scope.Container, int64) {
+	o.in.pin()
+	return o, at
+}

@@ -2,6 +2,7 @@ package region
 
 import (
 	"github.com/talstream/talstream/stream/internal/demand"
+	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
@@ -19,17 +20,32 @@ type pass struct {
 	seeking bool
 	again   bool // it indexes members that have been passed before
 
+	resume format.Point // where it goes on, if it has given up its walker
+
 	inside     *region // a member that was given out as a region, and has to be finished
 	insideFrom format.Point
+	insideEnd  format.Point // if that is known
 }
 
 func (r *region) newPass(from format.Point) *pass {
-	p := &pass{region: r, walker: r.spare}
-	if r.spare = nil; p.walker == nil {
-		p.walker = r.format.NewWalker()
-	}
-	p.seek(from)
+	p := &pass{region: r, resume: from}
+	p.takeWalker()
 	return p
+}
+
+func (p *pass) takeWalker() {
+	if p.walker, p.spare = p.spare, nil; p.walker == nil {
+		p.walker = p.format.NewWalker()
+	}
+	p.seek(p.resume)
+}
+
+// pause gives up the walker, and so its window, until the next step.
+func (p *pass) pause() {
+	if !p.ended && p.walker != nil {
+		p.resume = p.walker.Here()
+		p.spare, p.walker = p.walker, nil
+	}
 }
 
 func (p *pass) seek(to format.Point) { p.walker.Seek(p.container, to) }
@@ -55,7 +71,9 @@ func (p *pass) run() error {
 
 // step reads some members, and leaves in b those that are items.
 func (p *pass) step(b *batch) error {
-	b.reset()
+	if b.reset(); p.walker == nil {
+		p.takeWalker()
+	}
 	err := p.leave()
 	if err == nil {
 		err = p.ctx.Err()
@@ -66,6 +84,14 @@ func (p *pass) step(b *batch) error {
 	if err != nil && p.store.file != nil {
 		err = p.changed(err)
 	}
+	return inRecord(err, p.record)
+}
+
+// inRecord says of malformed input that it is in the record at a place, unless it is in one already.
+func inRecord(err error, at fault.Position) error {
+	if malformed, ok := err.(*fault.Error); ok && malformed.Err == nil && malformed.Record.Line == 0 {
+		malformed.Record.Position = at
+	}
 	return err
 }
 
@@ -75,12 +101,19 @@ func (p *pass) leave() error {
 	if child == nil {
 		return nil
 	}
-	if err := child.finish(); err != nil {
-		return err
+	end := p.insideEnd
+	if end.Offset == 0 {
+		if err := child.finish(); err != nil {
+			return err
+		}
+		end = child.frontier
 	}
 	p.inside = nil
-	p.seek(child.frontier)
-	p.passed(p.insideFrom, p.consuming || p.finished)
+	child.giveBack()
+	p.seek(end)
+	// An item that is read as a whole may be read again as the one before, for repeat/x/first/PATH.
+	kept := child.pinned.Load() || p.items != nil && !p.items.transit && p.items.demand.Item().Counted()
+	p.passed(p.insideFrom, p.consuming && !kept || p.finished)
 	return nil
 }
 
@@ -136,7 +169,7 @@ func (p *pass) pick(b *batch) {
 			previous, takes = name, p.takes(name)
 			needless = needless && p.needless(name)
 			if fresh && p.indexes(name, b.members.Size(i)) {
-				p.add(name, b.members.Value(i).Own(), b.from)
+				p.add(name, b.members.Value(i).Own, b.from)
 			}
 		}
 		if takes {
@@ -174,7 +207,7 @@ func (p *pass) needless(name string) bool {
 	switch {
 	case p.store.file != nil:
 		return false // a file forgets nothing
-	case p.finished || p.demand.Whole():
+	case p.finished || p.demand.Whole() || p.checked:
 		return p.finished
 	}
 	d, named := p.demandOn(name)

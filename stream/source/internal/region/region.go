@@ -2,11 +2,12 @@ package region
 
 import (
 	"sort"
-	"strings"
 	"sync/atomic"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/keyed"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
@@ -24,11 +25,20 @@ type region struct {
 	gaps     []gap
 	children map[int64]*region // by the offset of their first byte
 
-	index    map[string]scope.Value // the zero Value for a name that is known to be absent
-	names    []string               // the first few, for hints
-	partial  bool                   // not every member passed is in the index
-	complete bool                   // from now on, every member goes in the index
-	searches int
+	// The first member of each name that has been passed, as far as it is wanted.
+	index   map[string]scope.Value // the zero Value for a name that is known to be absent
+	names   []string               // the first few, for hints
+	partial bool                   // not every member passed is in the index
+	guessed int                    // what the index has taken for members that nothing is known to want
+	// A region that is asked for many other names gets a table of all its members.
+	searches  int
+	manyNames bool
+	table     *keyed.Table
+
+	checked bool           // it is known to be well-formed, and a pipe keeps all of it
+	record  fault.Position // of the record that it is in, or is
+	parent  *region
+	pinned  atomic.Bool // a value that refers to it has been kept
 
 	firstBad error // a bad record that was passed over
 	looped   bool  // a loop has seen every record
@@ -42,18 +52,12 @@ type gap struct {
 	to   format.Point
 }
 
-const (
-	maxGuesses     = 1024
-	maxGuessedSize = 2 << 20
-	maxSearches    = 16
-)
-
 func (s *Input) newRegion(c format.Container, d *demand.Node) *region {
 	layout := c.Layout()
 	if layout.Shape == format.Elements {
 		d = d.Element()
 	}
-	return &region{Input: s, Layout: layout, container: c, demand: d, frontier: layout.Start, complete: d.Keyed()}
+	return &region{Input: s, Layout: layout, container: c, demand: d, frontier: layout.Start}
 }
 
 // hasRecords reports whether a loop may reject a member of r.
@@ -73,109 +77,6 @@ func (r *region) value() scope.Value {
 		}
 	}
 	return r.asValue
-}
-
-// member finds the first member of a name.
-func (r *region) member(name string) (scope.Value, error) {
-	r.memo.RLock()
-	v, known := r.index[name]
-	known = known || r.done && !r.partial
-	r.memo.RUnlock()
-	if known {
-		return v, nil
-	}
-
-	r.reading.Lock()
-	defer r.reading.Unlock()
-	if v, known := r.index[name]; known {
-		return v, nil
-	}
-	from := r.frontier
-	if _, named := r.demand.Member(name); r.partial && !named {
-		// It may have been passed. Each search costs a pass, so after a few, index everything.
-		from = r.Start
-		r.searches++
-		r.complete = r.searches > maxSearches
-	} else if r.done {
-		r.remember(name, scope.Value{})
-		return scope.Value{}, nil
-	}
-	p := r.newPass(from)
-	p.goal, p.seeking, p.again = name, true, from != r.frontier
-	if p.again && r.complete {
-		p.seeking = false
-	}
-	if err := p.run(); err != nil {
-		return scope.Value{}, err
-	}
-	if p.again && r.complete {
-		r.memo.Lock()
-		r.partial = false
-		r.memo.Unlock()
-	} else if _, found := r.index[name]; !found && r.partial {
-		r.remember(name, scope.Value{})
-	}
-	return r.index[name], nil
-}
-
-func (r *region) remember(name string, v scope.Value) {
-	r.memo.Lock()
-	defer r.memo.Unlock()
-	if r.index == nil {
-		r.index = map[string]scope.Value{}
-	}
-	r.index[strings.Clone(name)] = v
-}
-
-// wants reports whether a member that is being passed should go in the index. If not, and it is
-// not there already, the index is partial from now on.
-func (r *region) wants(name string, size int) bool {
-	if _, known := r.index[name]; known {
-		return false
-	}
-	if _, named := r.demand.Member(name); named || r.complete {
-		return true
-	}
-	if r.demand.Whole() && !r.partial && len(r.index) < maxGuesses && r.guessed+size <= maxGuessedSize {
-		r.guessed += size
-		return true
-	}
-	if !r.partial {
-		r.memo.Lock()
-		r.partial = true
-		r.memo.Unlock()
-	}
-	return false
-}
-
-// noteName keeps a name for hints.
-func (r *region) noteName(name string) {
-	if len(r.names) == format.MaxNames {
-		return
-	}
-	for _, known := range r.names {
-		if known == name {
-			return
-		}
-	}
-	r.memo.Lock()
-	r.names = append(r.names, strings.Clone(name))
-	r.memo.Unlock()
-}
-
-func (r *region) knownNames() []string {
-	r.memo.RLock()
-	defer r.memo.RUnlock()
-	return r.names[:len(r.names):len(r.names)]
-}
-
-// add indexes the first member of a name, which lies at or after from.
-func (r *region) add(name string, v scope.Value, from format.Point) {
-	if r.Shape != format.Object {
-		d, _ := r.demand.Member(name)
-		v = r.newSet(strings.Clone(name), from, d, v)
-	}
-	r.remember(name, v)
 }
 
 // finish reads to the end of r.
@@ -226,4 +127,14 @@ func (r *region) pastGap(offset int64) (format.Point, bool) {
 		return format.Point{}, false
 	}
 	return r.gaps[i].to, true
+}
+
+// pin notes that a value which refers to r may be read after the record that it is in has been passed.
+func (r *region) pin() {
+	if r.Part != nil {
+		r.Part.Kept.Store(true)
+	}
+	for ; r != nil; r = r.parent {
+		r.pinned.Store(true)
+	}
 }

@@ -20,6 +20,7 @@ type sequence struct {
 	transit bool
 
 	opened int
+	large  bool                          // too large for small
 	length atomic.Int64                  // the count and 1, once it is known
 	small  atomic.Pointer[[]scope.Batch] // all of it, once it is known to be small and much read
 
@@ -96,7 +97,7 @@ func (q *sequence) open(reversed, consuming bool) (scope.Cursor, error) {
 		r.looped = r.looped || !q.transit
 		return &reverseCursor{of: q, block: len(q.blocks.starts)}, err
 	}
-	if q.opened == 3 && r.done { // it is probably in an inner loop
+	if q.opened%3 == 0 && r.done && !q.large { // it is probably in an inner loop
 		if all, err := q.keepIfSmall(); all != nil || err != nil {
 			return &all, err
 		}
@@ -117,6 +118,7 @@ func (q *sequence) keepIfSmall() (all ready, _ error) {
 			if err == nil {
 				kept := slices.Clone([]scope.Batch(all))
 				q.small.Store(&kept)
+				q.in.Budget.Cache(size, func() { q.small.Store(nil) })
 			}
 			return all, err
 		}
@@ -126,6 +128,7 @@ func (q *sequence) keepIfSmall() (all ready, _ error) {
 			origin := b.Origin(i)
 			const overhead = 256
 			if size += overhead + 2*len(origin.Raw); bad != nil || size > smallSize || b.Streamed() && !q.transit {
+				q.large = true
 				return nil, nil
 			}
 			origin.Raw = strings.Clone(origin.Raw)
@@ -183,4 +186,10 @@ func (q *sequence) Next(_, cursor int64, _ *scope.Env) (scope.Value, int64, erro
 	return v, cursor + 1, err
 }
 
-func (q *sequence) Own(at int64) (scope.Container, int64) { return q, at }
+func (q *sequence) Own(at int64) (scope.Container, int64) {
+	q.in.pin()
+	return q, at
+}
+
+// FileName returns the name of the input.
+func (q *sequence) FileName(int64) string { return q.in.Name }

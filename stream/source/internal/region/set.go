@@ -16,7 +16,9 @@ import (
 // largeSet is a set of elements that is not all in memory: children of a region, or those that a
 // further step finds in the members of another largeSet.
 type largeSet struct {
-	first  scope.Value // a held set or another largeSet that begins as this does, or one element
+	// first is a held set or another largeSet that begins as this does, or one element. It is missing
+	// if the demand shows that nothing but loops will read the set.
+	first  scope.Value
 	demand *demand.Node
 
 	items *sequence // for children of a region
@@ -132,6 +134,8 @@ func (b *stepBatch) Len() int                        { return len(b.items) }
 func (b *stepBatch) Item(i int) (scope.Value, error) { return b.items[i], nil }
 func (b *stepBatch) Streamed() bool                  { return false }
 
+func (b *stepBatch) Footprint() int { return footprint(b.outer) }
+
 func (b *stepBatch) Origin(i int) scope.Origin {
 	c, at := b.items[i].Container()
 	return c.(scope.Locator).Origin(at, 0)
@@ -227,7 +231,6 @@ func (s *largeSet) Next(_, cursor int64, env *scope.Env) (scope.Value, int64, er
 }
 
 func (s *largeSet) Any(int64) (bool, error)                      { return true, nil }
-func (s *largeSet) Own(at int64) (scope.Container, int64)        { return s, at }
 func (s *largeSet) Names(int64) []string                         { return s.first.Names(nil) }
 func (s *largeSet) Text(_ int64, env *scope.Env) (string, error) { return s.first.Text(env) }
 
@@ -235,3 +238,19 @@ func (s *largeSet) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
 	c, at := s.first.Container()
 	return c.(scope.Element).AppendMarkup(dst, at)
 }
+
+// region returns the one that the set is reached from.
+func (s *largeSet) region() *region {
+	for s.outer != nil {
+		s = s.outer
+	}
+	return s.items.in
+}
+
+func (s *largeSet) Own(at int64) (scope.Container, int64) {
+	s.region().pin()
+	return s, at
+}
+
+// FileName returns the name of the input.
+func (s *largeSet) FileName(int64) string { return s.region().Name }

@@ -3,7 +3,6 @@ package xml
 import (
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/markup"
-	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
 // Field is the short cut from a record to the text of one of its fields; see scope.Record.
@@ -13,12 +12,15 @@ steps:
 	for i := range path {
 		key := &path[i]
 		if byte(key.Word) == '@' && i == len(path)-1 {
+			if t.hasWideTag(node) {
+				return "", scope.Declined
+			}
 			if value, ok := t.PlainAttribute(node, key.Text[1:]); ok {
 				return value, scope.Escaped
 			}
 			return "", scope.Declined
 		}
-		end := min(int(nodes[node].After), node+8*format.LongSearch)
+		end := min(int(nodes[node].After), node+t.wide.patience())
 		for node++; node < end; node = markup.Sibling(nodes, node) {
 			if t.Named(&nodes[node], key.Text, key.Word) {
 				continue steps

@@ -1,6 +1,9 @@
 package xml
 
-import "github.com/talstream/talstream/scope"
+import (
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/keyed"
+)
 
 // members is a Tree with several elements at its top, as format.Members.
 type members struct {
@@ -23,4 +26,11 @@ func (m *members) added(first int, end int64) {
 	for node := int32(first); int(node) < len(m.tree.Nodes); node = m.tree.Nodes[node].After {
 		m.tops, m.base = append(m.tops, node), end-int64(len(m.tree.Text))
 	}
+}
+
+func (m *members) Footprint() int { return m.tree.Footprint() }
+
+func (m *members) Store(i int) keyed.Record {
+	record, _ := (*values)(&m.tree).Store(int64(m.tops[i]))
+	return record
 }

@@ -1,8 +1,6 @@
 package xml
 
 import (
-	"strings"
-
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/source/internal/format"
@@ -82,29 +80,6 @@ func (t *values) children(s set, key scope.Key, patience int) set {
 	}
 }
 
-// maxDistant is how many searches are remembered.
-const maxDistant = 1024
-
-// step is a search for children that took long.
-type step struct {
-	from set
-	name string
-}
-
-func (t *values) distantChildren(s set, key scope.Key) set {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	found, known := t.distant[step{s, key.Text}]
-	if !known {
-		if t.distant == nil || len(t.distant) == maxDistant {
-			t.distant = map[step]set{}
-		}
-		found = t.children(s, key, 2*len(t.Nodes))
-		t.distant[step{s, strings.Clone(key.Text)}] = found
-	}
-	return found
-}
-
 func (t *values) nth(s set, i int) scope.Value {
 	if i > format.LongSearch {
 		if all := t.all(s); i < len(all) {
@@ -119,18 +94,6 @@ func (t *values) nth(s set, i int) scope.Value {
 		}
 	}
 	return t.element(node)
-}
-
-func (t *values) all(s set) []int32 {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if t.long == nil || t.longSet != s {
-		t.long, t.longSet = []int32{int32(s.node())}, s
-		for node := t.after(s, s.node()); node != 0; node = t.after(s, node) {
-			t.long = append(t.long, int32(node))
-		}
-	}
-	return t.long
 }
 
 func (t *values) Len(at int64) (int, error) {

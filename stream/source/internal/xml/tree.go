@@ -3,7 +3,6 @@ package xml
 import (
 	"errors"
 	"slices"
-	"sync"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -18,11 +17,8 @@ type Tree struct {
 	Namespaces *markup.Namespaces // in force around it
 
 	settled bool
-
-	mu      sync.Mutex
-	longSet set // the last long set that was indexed
-	long    []int32
-	distant map[step]set
+	codec   *codec // of the element that was stored last
+	wide    wide
 }
 
 // Element returns one node as a value, which is good until the tree is reused.
@@ -31,7 +27,7 @@ func (t *Tree) Element(node int) scope.Value { return scope.Of(scope.Node, (*val
 // Reset empties t for reuse.
 func (t *Tree) Reset() {
 	t.Tree.Reset()
-	t.long, t.distant = nil, nil
+	t.wide.reset()
 }
 
 // Origin returns the place and text of a node.
@@ -58,9 +54,9 @@ func (t *values) Get(at int64, key scope.Key, _ *scope.Env) (scope.Value, error)
 	case key.Text == "name()":
 		return scope.StringOf(t.Name(s.node())), nil
 	}
-	found := t.children(s, key, 8*format.LongSearch)
+	found := t.children(s, key, t.wide.patience())
 	if found < 0 {
-		found = t.distantChildren(s, key)
+		found = t.indexedChildren(s, key)
 	}
 	if found == 0 {
 		return scope.Value{}, nil
@@ -69,16 +65,27 @@ func (t *values) Get(at int64, key scope.Key, _ *scope.Env) (scope.Value, error)
 }
 
 func (t *values) attribute(node int, name string) (scope.Value, error) {
+	switch {
+	case name == "*":
+		return t.allAttributes(node)
+	case t.hasWideTag(node):
+		return t.indexedAttribute(node, name)
+	}
+	return t.searchAttribute(node, name)
+}
+
+func (t *values) searchAttribute(node int, name string) (scope.Value, error) {
 	if value, ok := t.PlainAttribute(node, name); ok {
 		return scope.StringOf(value), nil
 	}
-	if name != "*" {
-		value, ok, err := t.DTD.Attribute(t.Tag(node), int(t.Nodes[node].NameLen), name)
-		if !ok || err != nil {
-			return scope.Value{}, entityFault(err)
-		}
-		return scope.StringOf(value), nil
+	value, ok, err := t.DTD.Attribute(t.Tag(node), int(t.Nodes[node].NameLen), name)
+	if !ok || err != nil {
+		return scope.Value{}, entityFault(err)
 	}
+	return scope.StringOf(value), nil
+}
+
+func (t *values) allAttributes(node int) (scope.Value, error) {
 	var all scope.Members
 	found := false
 	for name, literal := range t.DTD.Attributes(t.Tag(node)) {
@@ -118,6 +125,9 @@ func (t *values) AppendMarkup(dst []byte, at int64) ([]byte, error) {
 	dst, err := t.AppendElement(dst, set(at).node(), t.Namespaces)
 	return dst, entityFault(err)
 }
+
+// FileName returns the name of the input.
+func (t *values) FileName(int64) string { return t.File }
 
 func (t *values) Recycled() bool { return !t.settled }
 

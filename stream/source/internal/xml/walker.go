@@ -19,7 +19,7 @@ type walker struct {
 }
 
 func (w *walker) Seek(c format.Container, p format.Point) {
-	w.in, w.depth, w.namespaces = c.(*element), 0, nil
+	w.in, w.depth, w.namespaces = c.(*element), 0, w.input.around
 	cfg := w.input.config()
 	if p.Offset > 0 {
 		cfg.DTD, cfg.Outside = w.input.dtd, max(w.in.depth-1, 0)
@@ -89,23 +89,31 @@ func (w *walker) Next() (format.Head, bool, error) {
 func (w *walker) Hold(m format.Members, limit int, tolerant bool) (ok bool, bad, err error) {
 	held, s := m.(*members), &w.scanner
 	held.tree.Namespaces, s.Tolerant = w.namespaces, tolerant
-	ok, err = s.Hold(&held.tree.Tree, limit)
+	ok, err = s.Hold(&held.tree.Tree, limit, nil)
 	held.added(0, w.Consumed())
-	switch {
-	case s.Soft == nil:
-		return ok, nil, err
-	case tolerant && err == nil:
-		return ok, s.Soft, nil
+	if bad, err = w.verdict(tolerant, err); err != nil || !ok {
+		return false, nil, err
 	}
-	return false, nil, s.Soft
+	return true, bad, nil
 }
 
-func (w *walker) Skip() error {
-	if w.scanner.Soft != nil {
-		return w.scanner.Soft
+// verdict tells a fault that was tolerated from one that ends the reading.
+func (w *walker) verdict(tolerant bool, failure error) (bad, err error) {
+	switch soft := w.scanner.Soft; {
+	case soft == nil:
+		return nil, failure
+	case tolerant && failure == nil:
+		return soft, nil
+	default:
+		return nil, soft
 	}
-	w.scanner.Tolerant = false
-	return w.scanner.Skip(w.depth + 1)
+}
+
+func (w *walker) Skip(tolerant bool) (bad, err error) {
+	if w.scanner.Tolerant = tolerant; tolerant || w.scanner.Soft == nil {
+		err = w.scanner.Skip(w.depth + 1)
+	}
+	return w.verdict(tolerant, err)
 }
 
 func (w *walker) Enter() format.Container {

@@ -5,7 +5,10 @@
 package xml
 
 import (
+	"io"
+
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
@@ -13,11 +16,18 @@ import (
 type input struct {
 	format.Config
 	dtd *markup.DTD
+
+	// If the input is a part of a document:
+	outerDTD *markup.DTD
+	around   *markup.Namespaces
 }
 
-// Open reads the prolog of a document.
-func Open(cfg format.Config) (format.Format, error) {
+// Open reads the prolog of a document. If part is set, the input is that.
+func Open(cfg format.Config, part *markup.Part) (format.Format, error) {
 	in := &input{Config: cfg}
+	if part != nil {
+		in.Start.At, in.outerDTD, in.around = part.At, part.DTD, part.Namespaces
+	}
 	scanner := markup.NewScanner(in.From(in.Start), in.config())
 	scanner.Watch(markup.Everything)
 	for scanner.Depth() == 0 {
@@ -34,7 +44,7 @@ func Open(cfg format.Config) (format.Format, error) {
 }
 
 func (in *input) config() markup.Config {
-	return markup.Config{Limits: in.Limits, EncodingFlag: in.EncodingFlag, Plain: in.Plain, Metered: true}
+	return markup.Config{Limits: in.Limits, EncodingFlag: in.EncodingFlag, Plain: in.Plain, Metered: true, DTD: in.outerDTD}
 }
 
 func (in *input) Top() format.Container      { return &element{input: in, start: in.Start} }
@@ -63,19 +73,16 @@ func (e *element) Tag() scope.Value {
 	return e.tag.element(0)
 }
 
-func (e *element) Whole() (scope.Value, int, error) {
+func (e *element) Whole(end int64) (scope.Value, error) {
 	in := e.input
-	cfg := in.config()
-	cfg.DTD, cfg.Outside = in.dtd, e.depth-1
-	s := markup.NewScanner(in.From(format.Point{Offset: e.tagOffset, At: e.tag.At}), cfg)
-	s.Watch(markup.Everything)
-	t, ok := &Tree{File: in.Name, Namespaces: e.tag.Namespaces, settled: true}, false
-	_, err := s.Next(0)
-	if err == nil {
-		ok, err = s.Hold(&t.Tree, in.Limits.Record)
+	if end-e.tagOffset > int64(in.Limits.Record) {
+		return scope.Value{}, in.Limits.TooBig(in.Name, e.tag.At, "this element, which is needed whole,")
 	}
-	if !ok && err == nil {
-		err = in.Limits.TooBig(in.Name, e.tag.At, "this element, which is needed whole,")
+	text := make([]byte, end-e.tagOffset)
+	if _, err := io.ReadFull(in.From(format.Point{Offset: e.tagOffset}).Reader, text); err != nil {
+		return scope.Value{}, fault.Read(in.Name, e.tag.At, err)
 	}
-	return t.Element(0), len(t.Text), err
+	t := &Tree{File: in.Name, Namespaces: e.tag.Namespaces, settled: true}
+	t.SetWhole(text, e.tag.At, e.tag.DTD)
+	return t.Element(0), nil
 }

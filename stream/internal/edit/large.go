@@ -1,0 +1,86 @@
+package edit
+
+import (
+	"cmp"
+	"io"
+	"slices"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/input"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/window"
+	"github.com/talstream/talstream/stream/source"
+)
+
+// An element that rules read, and that is too large to hold, is put on the shelf and read from
+// there twice: as data, of which only what the rules ask for is held, and as a document to edit.
+
+// heldSize is the size up to which an element is held even though the rules may read little of it.
+const heldSize = 8 * window.Size
+
+// holdLimit returns the size up to which the element is held.
+func (t *target) holdLimit() int {
+	limit := t.editor.config.Limits.Record
+	if t.readsWhole() {
+		return limit
+	}
+	return min(limit, cmp.Or(8*t.editor.window, heldSize))
+}
+
+// hold reads the element whose Start token was just read, into its tree or else onto the shelf,
+// and edits it.
+func (t *target) hold() error {
+	e, tree := t.editor, t.tree
+	scanner, shelf := e.scanner, &e.r.Tables.Budget.Shelf
+	tag, at, start := slices.Clone(tree.Text), tree.At, shelf.Size()
+	tree.Reset()
+	held, err := scanner.Hold(&tree.Tree, t.holdLimit(), shelf)
+	var bad error
+	if scanner.Soft != nil {
+		bad = scanner.Soft
+	}
+	if err != nil {
+		return cmp.Or(bad, err)
+	}
+	if held {
+		return t.edit(bad)
+	}
+
+	end := shelf.Size()
+	part := &markup.Part{Text: io.NewSectionReader(shelf, start, end-start), At: at, Namespaces: tree.Namespaces, DTD: scanner.DTD}
+	tree.SetTag(tag, at, scanner.DTD)
+	data := source.New(e.r.Ctx, source.Config{
+		Input: input.Config{Name: e.name}, Part: part, Limits: e.config.Limits, Tables: e.r.Tables, Plain: e.config.Plain, Window: e.window,
+	})
+	t.part, t.data, t.depth, t.consumed = part, data, 1, false
+	err = t.edit(bad)
+	if e.scanner, t.part, t.data = scanner, nil, nil; !part.Kept.Load() {
+		data.Close()
+		shelf.Release(start, end)
+	}
+	return err
+}
+
+// shelvedValue returns an element on the shelf as data.
+func (t *target) shelvedValue() (v scope.Value, err error) {
+	v, err = t.data.Root()
+	for _, key := range [...]scope.Key{scope.KeyOf("*"), scope.IndexKey(0)} {
+		if err == nil {
+			v, err = v.Get(key, &t.editor.r.Env)
+		}
+	}
+	return v, err
+}
+
+// rewind has the editor read an element on the shelf, from behind its start tag.
+func (t *target) rewind() error {
+	e := t.editor
+	cfg := e.config
+	cfg.DTD = t.part.DTD
+	text := io.NewSectionReader(t.part.Text, 0, t.part.Text.Size())
+	e.scanner = markup.NewScanner(window.Input{Name: e.name, Reader: text, At: t.part.At, Size: e.window, Limit: cfg.Limits.Record}, cfg)
+	e.scanner.Watch(markup.Everything)
+	t.consumed = false
+	_, err := e.scanner.Next(0)
+	return err
+}

@@ -1,0 +1,120 @@
+// Package keyed finds records by key, within the memory budget. It serves table/key on a large
+// object or element, and lookup and "in" on a list.
+//
+// A Table keeps each record as its text, in a spill.Index, and parses it when it is asked for.
+// Nothing in it refers to the input, so a file can be closed, and a pipe forgotten, once it is filled.
+package keyed
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/spill"
+)
+
+// Table maps keys to records. Of equal keys the first wins. Once it is built, it is safe for concurrent use.
+type Table struct {
+	index   *spill.Index
+	packer  Packer
+	decoded []atomic.Pointer[decoded] // by slot
+}
+
+type decoded struct {
+	slot  int
+	value scope.Value
+}
+
+// Add adds a record, which is copied. Null stands for a key that has none.
+func (t *Table) Add(key string, record scope.Value) error {
+	head, text := t.packer.Pack(record)
+	return t.index.Add(key, head, text)
+}
+
+// AddRecord is Add for a record that is at hand as text.
+func (t *Table) AddRecord(key string, r Record) error {
+	head, text := t.packer.PackRecord(r)
+	return t.index.Add(key, head, text)
+}
+
+// Find returns the record of a key, or the zero Value, and whether the key was added more than once.
+func (t *Table) Find(key string) (record scope.Value, repeated bool, _ error) {
+	defer runtime.KeepAlive(t) // or its index might be closed
+	found, ok, err := t.index.Find(key)
+	if !ok || len(found.Value) == 0 {
+		if ok {
+			record = scope.Nothing()
+		}
+		return record, found.Repeated, err
+	}
+	cached := &t.decoded[found.Slot%len(t.decoded)]
+	if known := cached.Load(); known != nil && known.slot == found.Slot {
+		return known.value, found.Repeated, nil
+	}
+	if record, err = t.packer.Unpack(found.Value); err == nil {
+		cached.Store(&decoded{found.Slot, record})
+	}
+	return record, found.Repeated, err
+}
+
+// Tables makes the tables of one run, and remembers those of lists. It is safe for concurrent use.
+type Tables struct {
+	Budget *spill.Budget
+
+	mu    sync.Mutex
+	open  map[*spill.Index]int    // what each has taken for decoded records
+	known atomic.Pointer[[]*list] // replaced whole, so that reading it takes no lock
+	clock atomic.Int64            // counts the lists that have been added
+}
+
+// Build returns the Table that fill fills. It is given back when nothing refers to it any more.
+func (ts *Tables) Build(fill func(*Table) error) (*Table, error) {
+	t := &Table{index: spill.NewIndex(ts.Budget)}
+	err := fill(t)
+	if err == nil {
+		err = t.index.Seal()
+	}
+	if err != nil {
+		t.index.Close()
+		return nil, err
+	}
+	// A small table keeps each record once it has been parsed, and a large one only the last few.
+	const few, perRecord, perByte = 8, 256, 3
+	size, slots := t.index.Size()
+	taken := slots*perRecord + int(size)*perByte
+	if !ts.Budget.Take(taken, spill.ForGuesses) {
+		slots, taken = few, 0
+	}
+	t.decoded = make([]atomic.Pointer[decoded], slots)
+
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	if ts.open == nil {
+		ts.open = map[*spill.Index]int{}
+	}
+	ts.open[t.index] = taken
+	runtime.AddCleanup(t, ts.release, t.index)
+	return t, nil
+}
+
+func (ts *Tables) release(index *spill.Index) {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	if taken, open := ts.open[index]; open {
+		delete(ts.open, index)
+		ts.Budget.Give(taken)
+		index.Close()
+	}
+}
+
+// Close gives back all tables. None may be in use.
+func (ts *Tables) Close() {
+	ts.known.Store(nil)
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	for index := range ts.open {
+		index.Close()
+	}
+	clear(ts.open)
+}

@@ -1,0 +1,23 @@
+package render
+
+import (
+	"sync"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/keyed"
+)
+
+// What python: asks of a host, besides names.
+
+// Find looks for a key in the table of a value. The first time, fill says what is in it.
+func (r host) Find(of scope.Value, by, key string, fill func(add func(key string, record scope.Value) error) error) (scope.Value, error) {
+	table, err := r.Tables.Of(of, by, func(t *keyed.Table) error { return fill(t.Add) })
+	if err != nil {
+		return scope.Value{}, err
+	}
+	record, _, err := table.Find(key)
+	return record, err
+}
+
+// Memos holds the results that do not depend on the record.
+func (r host) Memos() *sync.Map { return &r.memos }

@@ -1,0 +1,92 @@
+package spill
+
+import "github.com/talstream/talstream/stream/internal/spool"
+
+// Log is bytes that are written once and then read at random, by any number of goroutines. They
+// stay in memory as long as the budget allows, and otherwise all go to a spool.
+type Log struct {
+	budget *Budget
+	chunks [][]byte // nil once spilled
+	size   int64
+	spool  spool.Spool
+}
+
+const logChunk = 64 << 10
+
+// NewLog returns an empty Log. It must be closed.
+func NewLog(b *Budget) *Log { return &Log{budget: b, spool: spool.Spool{Dir: b.dir}} }
+
+// Size returns the number of bytes written.
+func (l *Log) Size() int64 { return l.size }
+
+func (l *Log) spilled() bool { return l.chunks == nil && l.size > 0 }
+
+// Write appends p.
+func (l *Log) Write(p []byte) (n int, err error) {
+	for n = len(p); len(p) > 0; {
+		if l.spilled() || l.size%logChunk == 0 && !l.grow() {
+			err := l.spill()
+			if l.size += int64(len(p)); err == nil {
+				_, err = l.spool.Write(p)
+			}
+			return n, err
+		}
+		last := &l.chunks[len(l.chunks)-1]
+		room := min(len(p), logChunk-len(*last))
+		*last, p = append(*last, p[:room]...), p[room:]
+		l.size += int64(room)
+	}
+	return n, nil
+}
+
+func (l *Log) grow() bool {
+	if !l.budget.Take(logChunk, ForRecords) {
+		return false
+	}
+	var chunk []byte // the first grows as it fills, since most logs are small
+	if l.size > 0 {
+		chunk = make([]byte, 0, logChunk)
+	}
+	l.chunks = append(l.chunks, chunk)
+	return true
+}
+
+func (l *Log) spill() error {
+	for _, chunk := range l.chunks {
+		if _, err := l.spool.Write(chunk); err != nil {
+			return err
+		}
+	}
+	l.dropChunks()
+	return nil
+}
+
+func (l *Log) dropChunks() {
+	l.budget.Give(len(l.chunks) * logChunk)
+	l.chunks = nil
+}
+
+// Bytes returns n bytes from an offset on, or as many as there are. They must not be changed, and stay valid.
+func (l *Log) Bytes(offset int64, n int) ([]byte, error) {
+	n = int(min(int64(n), l.size-offset))
+	if l.spilled() {
+		p := make([]byte, n)
+		_, err := l.spool.ReadAt(p, offset)
+		return p, err
+	}
+	if rest := l.chunks[offset/logChunk][offset%logChunk:]; len(rest) >= n {
+		return rest[:n:n], nil
+	}
+	p := make([]byte, n)
+	for done := 0; done < n; {
+		at := offset + int64(done)
+		done += copy(p[done:], l.chunks[at/logChunk][at%logChunk:])
+	}
+	return p, nil
+}
+
+// Close gives back the memory and the disk space.
+func (l *Log) Close() {
+	l.dropChunks()
+	l.spool.Close()
+}

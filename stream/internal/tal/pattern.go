@@ -1,0 +1,128 @@
+package tal
+
+import (
+	"fmt"
+	"hash/maphash"
+	"slices"
+	"strings"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/borrow"
+)
+
+// In a document that is filled from a model, each record names its own key, so no statement comes
+// twice: tal:define="o offers/P1", then offers/P2. Such statements share a pattern. It is compiled
+// once, with variables in the place of the literals that have been seen to differ, and each element
+// brings their values. A message about one is made from its own statements; see Exact.
+
+// pattern is the statements of the tags that are the same but for their literals.
+type pattern struct {
+	first    string // as they were first seen
+	literals []literal
+	varies   []bool // for each literal
+	fixed    []bool // it has differed, and no variable can stand in for it
+
+	statements *Statements // nil until a literal varies
+}
+
+// Literal is the value of one of a pattern's variables.
+type Literal struct {
+	Name  scope.Key
+	Value scope.Value
+}
+
+// literalNames are names that a template has no reason to use. They bound the literals of a pattern.
+var literalNames = func() (names [64]scope.Key) {
+	for i := range names {
+		names[i] = scope.KeyOf(fmt.Sprintf("_%d_tal", i))
+	}
+	return names
+}()
+
+// sightings counts, roughly, how often each text has come lately.
+type sightings struct {
+	seed  maphash.Seed
+	slots *[1024]uint32 // bits of a hash, and a count in the lowest two
+}
+
+// recurs notes a text, and reports whether it has come often enough to deserve its own compilation.
+func (s *sightings) recurs(text string) bool {
+	if s.slots == nil {
+		s.seed, s.slots = maphash.MakeSeed(), new([1024]uint32)
+	}
+	hash := maphash.String(s.seed, text)
+	slot, tag := &s.slots[hash%uint64(len(s.slots))], uint32(hash>>32)&^3
+	if *slot&^3 != tag {
+		*slot = tag
+	} else if *slot&3 < 2 {
+		*slot++
+	}
+	return *slot&3 == 2
+}
+
+// byPattern gives el the statements in c.key as a pattern, if it can.
+func (c *Compiler) byPattern(el *Element) bool {
+	text, ok := borrow.String(c.key), false
+	if c.literals, ok = findLiterals(c.literals[:0], text); !ok || len(c.literals) == 0 || len(c.literals) > len(literalNames) || c.seen.recurs(text) {
+		return false
+	}
+	skeleton, end := c.skeleton[:0], 0
+	for _, l := range c.literals {
+		skeleton, end = append(append(skeleton, text[end:l.from]...), 0), l.to
+	}
+	c.skeleton = append(skeleton, text[end:]...)
+	p := c.patterns[cacheKey{context: el.Context, text: borrow.String(c.skeleton)}]
+	if p == nil {
+		n := len(c.literals)
+		c.makeRoom(1024 + 32*len(text))
+		c.patterns[cacheKey{context: el.Context, text: string(c.skeleton)}] =
+			&pattern{first: strings.Clone(text), literals: slices.Clone(c.literals), varies: make([]bool, n), fixed: make([]bool, n)}
+		return false
+	}
+
+	el.literalText = append(el.literalText[:0], text...)
+	text = borrow.String(el.literalText)
+	for i, l := range c.literals {
+		if first := p.literals[i]; !p.varies[i] && text[l.from:l.to] == p.first[first.from:first.to] {
+			continue
+		}
+		if !p.varies[i] && !c.vary(p, i, el) {
+			el.Literals = el.Literals[:0]
+			return false
+		}
+		el.Literals = append(el.Literals, Literal{literalNames[i], l.value(text)})
+	}
+	el.Statements = p.statements
+	return p.statements != nil
+}
+
+// vary compiles a pattern again with one more variable, and reports whether that does the same.
+func (c *Compiler) vary(p *pattern, literal int, el *Element) bool {
+	if p.fixed[literal] {
+		return false
+	}
+	p.varies[literal] = true
+	text := p.first[:len(p.first)-1] // the key ends with a byte of its own
+	for i, l := range slices.Backward(p.literals) {
+		if p.varies[i] {
+			text = l.replace(text, literalNames[i].Text)
+		}
+	}
+	s, err := c.compile("<"+el.Name()+text+">", el.Context)
+	if err != nil || !s.Pure || len(s.Repeats) > 1 || !s.reads(literalNames[literal].Text) {
+		p.varies[literal], p.fixed[literal] = false, true
+		return false
+	}
+	p.statements = s
+	return true
+}
+
+// Exact returns, for an element that has Literals, the expression that it has as written where its
+// pattern has e.
+func (c *Compiler) Exact(el *Element, e *Expr) (*Expr, error) {
+	exact, err := c.compile(strings.Clone(el.Text), el.Context)
+	if err != nil {
+		return nil, err
+	}
+	return slices.Collect(exact.Expressions)[slices.Index(slices.Collect(el.Expressions), e)], nil
+}

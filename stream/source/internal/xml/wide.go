@@ -1,0 +1,124 @@
+package xml
+
+import (
+	"maps"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/source/internal/format"
+)
+
+// wide holds the indexes of a Tree whose elements have too many children or attributes to search
+// for each name. They are built when first needed, so that the cost of a record is linear in its
+// width, and only the last few are kept.
+type wide struct {
+	used atomic.Bool
+
+	mu         sync.Mutex
+	children   map[set]map[string]set
+	attributes map[int]*attributes
+	members    map[set][]int32
+}
+
+// attributes is the index of one tag. It is not built for the first few names that are asked for.
+type attributes struct {
+	searches int
+	literals map[string]string
+}
+
+const (
+	maxIndexes = 8
+	wideTag    = 1 << 10 // bytes
+)
+
+func (w *wide) reset() {
+	if w.used.Load() {
+		w.used.Store(false)
+		w.children, w.attributes, w.members = nil, nil, nil
+	}
+}
+
+// patience returns how many elements are looked at before an index is used.
+func (w *wide) patience() int {
+	if w.used.Load() {
+		return format.LongSearch
+	}
+	return 8 * format.LongSearch
+}
+
+// indexOf returns the index for a key, which build makes if there is none. The caller holds the lock.
+func indexOf[K comparable, V any](w *wide, indexes *map[K]V, key K, build func() V) V {
+	index, known := (*indexes)[key]
+	if !known {
+		if *indexes == nil || len(*indexes) == maxIndexes {
+			*indexes = map[K]V{}
+		}
+		index = build()
+		(*indexes)[key] = index
+		w.used.Store(true)
+	}
+	return index
+}
+
+// indexedChildren is children without a limit to the patience.
+func (t *values) indexedChildren(s set, key scope.Key) set {
+	if key.Text == "*" {
+		return t.children(s, key, 2*len(t.Nodes))
+	}
+	t.wide.mu.Lock()
+	defer t.wide.mu.Unlock()
+	return indexOf(&t.wide, &t.wide.children, s, func() map[string]set {
+		byName := map[string]set{}
+		for member := s.node(); ; {
+			for child := member + 1; child < int(t.Nodes[member].After); child = int(t.Nodes[child].After) {
+				if first, known := byName[t.Name(child)]; !known {
+					byName[t.Name(child)] = setOf(child, 0, 0) // alone, so nothing need look for its siblings
+				} else if first.steps() == 0 {
+					byName[t.Name(child)] = s.below(first.node(), 0)
+				}
+			}
+			if member = t.after(s, member); member == 0 {
+				return byName
+			}
+		}
+	})[key.Text]
+}
+
+func (t *values) hasWideTag(node int) bool {
+	return t.Nodes[node].Content-t.Nodes[node].Start > wideTag
+}
+
+// indexedAttribute returns an attribute of a wide tag.
+func (t *values) indexedAttribute(node int, name string) (scope.Value, error) {
+	t.wide.mu.Lock()
+	defer t.wide.mu.Unlock()
+	index := indexOf(&t.wide, &t.wide.attributes, node, func() *attributes { return new(attributes) })
+	if index.searches++; index.searches <= maxIndexes {
+		return t.searchAttribute(node, name)
+	}
+	if index.literals == nil {
+		index.literals = make(map[string]string, strings.Count(t.Tag(node), "="))
+		maps.Insert(index.literals, t.DTD.Attributes(t.Tag(node)))
+	}
+	literal, ok := index.literals[name]
+	if !ok {
+		return scope.Value{}, nil
+	}
+	value, err := t.DTD.Value(t.Name(node), name, literal)
+	return scope.StringOf(value), entityFault(err)
+}
+
+// all lists the members of a long set.
+func (t *values) all(s set) []int32 {
+	t.wide.mu.Lock()
+	defer t.wide.mu.Unlock()
+	return indexOf(&t.wide, &t.wide.members, s, func() []int32 {
+		nodes := []int32{int32(s.node())}
+		for node := t.after(s, s.node()); node != 0; node = t.after(s, node) {
+			nodes = append(nodes, int32(node))
+		}
+		return nodes
+	})
+}
