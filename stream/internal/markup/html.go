@@ -4,19 +4,19 @@ import (
 	"bytes"
 	"maps"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
-	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/window"
 )
 
 // HTMLContext is what a part of an HTML document needs to know about its surroundings.
 type HTMLContext struct {
-	Part    bool // it ends where something outside it closed its elements
-	Foreign bool // inside SVG or MathML
-	Text    bool // inside a title or textarea
+	Part     bool // it ends where something outside it closed its elements
+	Foreign  bool // inside SVG or MathML
+	Text     bool // inside a title or textarea
+	Fallback bool // directly inside an iframe, noembed or noframes
+	Raw      bool // inside a script, style, xmp or plaintext
 }
 
 // HTMLScanner is the Tokenizer for HTML. It frames tags in the window, has LexTag split them, and
@@ -29,8 +29,9 @@ type HTMLScanner struct {
 
 	closer     string // that ends the comment or CDATA being read
 	closerAt   fault.Position
-	empty      bool // the last Start token was a whole element
-	closeTo    int  // the depth to which elements are being closed by implication, or -1
+	raw        RawText // where the context is Raw
+	empty      bool    // the last Start token was a whole element
+	closeTo    int     // the depth to which elements are being closed by implication, or -1
 	implied    []byte
 	attributes []Attribute
 }
@@ -56,7 +57,7 @@ func NewHTMLScanner(in window.Input, cfg Config) *HTMLScanner {
 func (s *HTMLScanner) Fork(split Lookahead) Tokenizer {
 	return &HTMLScanner{
 		nested: nested{s.fork(split), s.clone()}, kinds: slices.Clone(s.kinds), counts: maps.Clone(s.counts),
-		closer: s.closer, closerAt: s.closerAt, empty: s.empty, closeTo: s.closeTo,
+		closer: s.closer, closerAt: s.closerAt, raw: s.raw, empty: s.empty, closeTo: s.closeTo,
 	}
 }
 
@@ -138,6 +139,10 @@ func (s *HTMLScanner) atEnd() (*Token, error) {
 		return nil, s.Errorf(s.Pos, "the input ends inside this tag").WithHint(cutOffHint)
 	case len(s.open) == 0:
 		return s.emit(Done, s.Pos), nil
+	case s.ContextAt(len(s.open)).Raw && s.raw == RawText{}:
+		// After <plaintext> an end tag would be text, so none is asked for and none is written.
+		s.closeTo, s.CloseImplied = 0, false
+		return nil, nil
 	}
 	for i, e := range slices.Backward(s.kinds) {
 		if e.traits&optionalEnd == 0 && !s.Context.Part {
@@ -180,13 +185,16 @@ func (s *HTMLScanner) implyEnd(depth int) *Token {
 // step consumes text and at most one tag. It reports false if the window has to be refilled first.
 func (s *HTMLScanner) step(depth int) (t *Token, complete bool, err error) {
 	b := s.Buf[:s.valid]
-	if s.closer != "" {
-		i := bytes.Index(b[s.Pos:], []byte(s.closer))
-		if i < 0 {
-			s.Pos = max(s.Pos, len(b)-len(s.closer))
-			return nil, false, nil
+	context, last := s.ContextAt(len(s.open)), s.Ended && s.valid == len(s.Buf)
+	switch {
+	case s.closer != "":
+		return nil, s.passSection(b), nil
+	case context.Raw:
+		return s.stepRaw(b, last, depth)
+	case s.inOpenHead():
+		if ended := s.stepHead(b, last); ended != No {
+			return nil, ended == Yes, nil
 		}
-		s.Pos, s.closer = s.Pos+i+len(s.closer), ""
 	}
 	i := bytes.IndexByte(b[s.Pos:], '<')
 	if i < 0 {
@@ -194,20 +202,20 @@ func (s *HTMLScanner) step(depth int) (t *Token, complete bool, err error) {
 		return nil, false, nil
 	}
 	s.Pos += i
-	rest, context := b[s.Pos:], s.ContextAt(len(s.open))
-	raw := len(s.kinds) > 0 && s.kinds[len(s.kinds)-1].traits&rawText != 0
-	last := s.Ended && s.valid == len(s.Buf)
+	rest, size := b[s.Pos:], 1
 	switch {
 	case !last && len(rest) < len(cdata.opener) && bytes.IndexByte(rest, '>') < 0:
 		return nil, false, nil
 	case len(rest) > 2 && rest[1] == '/' && isLetter(rest[2]):
 		return s.endTag(rest, depth)
-	case raw || len(rest) == 1:
+	case len(rest) == 1:
 	case isLetter(rest[1]):
 		return s.startTag(rest, context)
-	case context.Text:
+	case context.Text || context.Fallback:
 	case bytes.HasPrefix(rest, []byte(comment.opener)):
-		s.closer = "-->"
+		if size, _ = EmptyComment(rest); size == 0 {
+			s.closer, size = commentCloser, len(comment.opener)
+		}
 	case bytes.HasPrefix(rest, []byte(cdata.opener)):
 		s.closer = "]]>"
 	case rest[1] == '!' || rest[1] == '?':
@@ -216,144 +224,36 @@ func (s *HTMLScanner) step(depth int) (t *Token, complete bool, err error) {
 	if s.closer != "" {
 		s.closerAt = s.Position(s.Pos)
 	}
-	s.Pos++
+	s.Pos += size
 	return nil, true, nil
 }
 
-// frameTag returns the length of the tag that b starts with, or 0 if it is incomplete.
-func frameTag(b []byte) (n int, selfClosing bool) {
-	for i := 1; i < len(b); i++ {
-		switch b[i] {
-		case '>':
-			return i + 1, b[i-1] == '/'
-		case '=':
-			if i = len(b) - len(bytes.TrimLeft(b[i+1:], " \t\n\r\f")); i == len(b) {
-				return 0, false
-			}
-			stops := " \t\n\r\f>"
-			if b[i] == '"' || b[i] == '\'' {
-				stops, i = string(b[i:i+1]), i+1
-			}
-			length := bytes.IndexAny(b[i:], stops)
-			if length < 0 {
-				return 0, false
-			}
-			if i += length; b[i] == '>' {
-				return i + 1, false // a slash here is part of the value
-			}
-		}
+const commentCloser = "-->"
+
+// passSection consumes a comment, CDATA or declaration, and reports whether it has reached the end.
+func (s *HTMLScanner) passSection(b []byte) bool {
+	end := -1
+	if s.closer == commentCloser {
+		end = CommentEnd(b[s.Pos:])
+	} else if i := bytes.Index(b[s.Pos:], []byte(s.closer)); i >= 0 {
+		end = i + len(s.closer)
 	}
-	return 0, false
+	if end < 0 {
+		s.Pos = max(s.Pos, len(b)-len(s.closer)) // what is left may begin the closer, even "--!>"
+		return false
+	}
+	s.Pos, s.closer = s.Pos+end, ""
+	return true
 }
 
-func (s *HTMLScanner) startTag(rest []byte, context HTMLContext) (_ *Token, complete bool, _ error) {
-	n, selfClosing := frameTag(rest)
-	if context.Text && (n == 0 && s.Ended || n > 0 && !s.watches(rest[:n])) {
-		s.Pos++
-		return nil, true, nil
+// stepRaw is step for raw text.
+func (s *HTMLScanner) stepRaw(b []byte, last bool, depth int) (_ *Token, complete bool, _ error) {
+	n, ended := s.raw.Scan(b[s.Pos:])
+	if s.Pos += n; ended {
+		return s.endTag(b[s.Pos:], depth)
 	}
-	switch {
-	case n == 0:
-		return nil, false, nil
-	case n > s.Limits.Record:
-		return nil, false, s.Limits.TooBig(s.Name, s.Position(s.Pos), "this tag")
+	if last {
+		s.Pos = len(b)
 	}
-	name := TagName(borrow.String(rest))
-	e := htmlElement{name: strings.ToLower(strings.Clone(name)), watched: s.watches(rest[:n]), context: context}
-	if !context.Foreign {
-		e.traits = htmlTraits[e.name]
-		if keep := s.impliedBy(e); keep < len(s.open) {
-			s.closeTo = keep
-			return nil, true, nil
-		}
-	}
-	if len(s.open)+s.Outside >= s.Limits.Depth {
-		return nil, false, s.Limits.TooDeep(s.Name, s.Position(s.Pos))
-	}
-	e.context.Text = context.Text || e.traits&textOnly != 0
-	e.context.Foreign = e.name == "svg" || e.name == "math" || context.Foreign && e.name != "foreignobject"
-	if e.name == "script" || e.name == "style" {
-		e.traits |= rawText
-	}
-	start, empty := s.Pos, selfClosing || e.traits&void != 0
-	s.Pos += n
-	if e.watched || !empty {
-		s.push(e, start, len(name))
-	}
-	if !e.watched {
-		return nil, true, nil
-	}
-	s.empty, s.token.Empty = empty, empty
-	return s.emit(Start, start), true, nil
-}
-
-func (s *HTMLScanner) watches(tag []byte) bool {
-	if s.watch == nil || s.watch.all || bytes.IndexByte(tag, ':') < 0 {
-		return s.watch != nil && s.watch.all
-	}
-	text := borrow.String(tag)
-	named := func(name string) bool { return s.watch.hasName([]byte(strings.ToLower(name))) }
-	s.attributes = LexTag(s.attributes[:0], text, true)
-	return named(TagName(text)) || slices.ContainsFunc(s.attributes, func(a Attribute) bool { return named(a.NameIn(text)) })
-}
-
-// impliedBy returns how many elements stay open when e starts.
-func (s *HTMLScanner) impliedBy(e htmlElement) int {
-	keep := len(s.kinds)
-	if e.traits&(optionalEnd|endsParagraph) == 0 {
-		return keep
-	}
-	for depth := s.endable(keep); depth > 0; depth = s.endable(depth - 1) {
-		if open := &s.kinds[depth-1]; endsOn(open.name, e) {
-			keep = depth - 1
-		} else if open.traits&fences != 0 {
-			break
-		}
-	}
-	return keep
-}
-
-func (s *HTMLScanner) endable(depth int) int {
-	if depth == 0 {
-		return 0
-	}
-	return s.kinds[depth-1].endable
-}
-
-func (s *HTMLScanner) push(e htmlElement, start, nameLen int) {
-	switch {
-	case e.traits&optionalEnd != 0:
-		e.endable = len(s.kinds) + 1
-	case e.traits&fences == 0 && !e.watched: // what has statements stays whole
-		e.endable = s.endable(len(s.kinds))
-	}
-	s.open, s.kinds = append(s.open, element{start, s.Pos, nameLen, -1}), append(s.kinds, e)
-	s.counts[e.name]++
-}
-
-func (s *HTMLScanner) endTag(rest []byte, depth int) (_ *Token, complete bool, _ error) {
-	n := bytes.IndexByte(rest, '>') + 1
-	if n == 0 {
-		return nil, false, nil
-	}
-	name, match := strings.ToLower(TagName(borrow.String(rest[1:]))), -1
-	for i := len(s.kinds) - 1; match < 0 && s.counts[name] > 0; i-- {
-		if s.kinds[i].name == name {
-			match = i
-		} else if s.kinds[i].traits&(rawText|textOnly) != 0 {
-			break
-		}
-	}
-	switch {
-	case match < 0:
-		s.Pos++ // it closes nothing, and is copied like text
-	case match < len(s.open)-1:
-		s.closeTo = match + 1
-	default:
-		s.Pos += n
-		if s.close(); len(s.open) < depth {
-			return s.emit(End, s.Pos-n), true, nil
-		}
-	}
-	return nil, true, nil
+	return nil, false, nil
 }
