@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/talstream/talstream/stream/internal/markup"
 )
 
 // HeadSize is how far into a document its charset is looked for.
@@ -57,8 +59,7 @@ var (
 	bareName  = regexp.MustCompile(`^["']?\s*([\w.:-]+)\s*["'/]?$`)
 	parameter = regexp.MustCompile(`(?i)charset\s*=\s*["']?([\w.:-]+)`)
 
-	textElements = []string{"script", "style", "title", "textarea"}
-	headElements = []string{"html", "head", "meta", "link", "base", "noscript", "script", "style", "title"}
+	textElements = []string{"script", "style", "title", "textarea", "xmp", "iframe", "noembed", "noframes", "plaintext"}
 )
 
 // ScanHead reads doc, which may be cut anywhere, for meta elements that name a charset.
@@ -88,10 +89,12 @@ func ScanHead(doc []byte) Head {
 			h.Insert = at
 		}
 		if slices.Contains(textElements, name) && doc[at-2] != '/' {
-			if skipped = bytes.Index(doc[at:], []byte("</"+name)); skipped < 0 {
+			text := markup.RawTextOf(name)
+			size, ended := text.Scan(doc[at:])
+			if !ended {
 				return h
 			}
-			at += skipped
+			at += size
 		}
 	}
 }
@@ -108,7 +111,7 @@ func scanMarkup(doc []byte) (name string, size int) {
 	case len(rest) == 0:
 		return "", 0
 	case bytes.HasPrefix(doc, []byte("<!--")):
-		return "", through("-->")
+		return "", commentSize(doc)
 	case bytes.HasPrefix(doc, []byte("<!doctype")):
 		return "!doctype", through(">")
 	case bytes.HasPrefix(doc, []byte("<?xml")):
@@ -123,12 +126,23 @@ func scanMarkup(doc []byte) (name string, size int) {
 	return string(m[1]), len(m[0])
 }
 
-// endsHead lets prefixed elements by: a template's own may stand anywhere.
+// commentSize measures the comment that starts doc. The size is 0 if it is cut short.
+func commentSize(doc []byte) int {
+	const opener = len("<!--")
+	if size, m := markup.EmptyComment(doc); m != markup.No {
+		return size
+	}
+	if end := markup.CommentEnd(doc[opener:]); end >= 0 {
+		return opener + end
+	}
+	return 0
+}
+
 func endsHead(name string) bool {
 	if name == "" || name[0] == '!' || name[0] == '?' || name[0] == '/' {
 		return name == "/head"
 	}
-	return !slices.Contains(headElements, name) && !strings.Contains(name, ":")
+	return !markup.FitsHead(name)
 }
 
 // metaName finds the charset's name in a meta tag, which is in lower case.

@@ -29,7 +29,7 @@ func (c *Charset) announce(doc []byte, html, atEOF bool) ([]byte, bool) {
 	case !html:
 		doc = charset.Replace(doc, `<?xml version="1.0" encoding="`+c.name+"\"?>\n", charset.Span{})
 	}
-	if c.wide {
+	if c.unicode {
 		doc = charset.Replace(doc, "\uFEFF", charset.Span{})
 	}
 	return doc, true

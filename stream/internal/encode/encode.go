@@ -1,4 +1,4 @@
-// Package encode writes UTF-8 markup in another charset.
+// Package encode writes UTF-8 markup in another charset, or as XML 1.1 requires.
 //
 // A writer works in three steps: the start of the document is made to name the charset, a lexer
 // replaces the characters that the charset lacks, and what remains is converted.
@@ -10,7 +10,6 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
@@ -21,8 +20,11 @@ import (
 // Charset is an output encoding.
 type Charset struct {
 	name     string
-	encoding encoding.Encoding // nil for LegacyHTML
-	wide     bool              // UTF-16 or UTF-32
+	encoding encoding.Encoding // nil if the bytes stay as they are: for LegacyHTML, and UTF-8 under XML 1.1
+	unicode  bool              // it has every character
+	xml11    bool
+	subset   subset
+	ascii    [utf8.RuneSelf]support
 }
 
 // LegacyHTML suits a document whose meta element names a legacy charset. It writes ASCII with
@@ -34,35 +36,21 @@ func Lookup(name string) (*Charset, error) {
 	if name == "" {
 		return nil, nil
 	}
-	c, err := charset.Lookup(name)
+	c, err := charset.LookupOutput(name)
 	if err != nil || c.Unit == 1 {
 		return nil, err
 	}
 	e := c.Legacy
-	switch {
+	switch recoding := recodings[c.Name]; {
+	case recoding != nil:
+		e = recoding()
 	case c.Unit == 2:
 		e = unicode.UTF16(unicode.Endianness(!c.BigEndian), unicode.IgnoreBOM)
 	case c.Unit == 4:
 		e = utf32.UTF32(utf32.Endianness(!c.BigEndian), utf32.IgnoreBOM)
 	}
-	return &Charset{name: c.Name, encoding: e, wide: c.Unit > 1}, nil
-}
-
-// repertoire returns a test of whether c has a character outside ASCII.
-func (c *Charset) repertoire() func(rune) bool {
-	if c.wide || c.encoding == nil {
-		return func(rune) bool { return c.wide }
-	}
-	if page, ok := c.encoding.(*charmap.Charmap); ok {
-		return func(r rune) bool { _, ok := page.EncodeRune(r); return ok }
-	}
-	probe := c.encoding.NewEncoder()
-	var in, out [16]byte
-	return func(r rune) bool {
-		probe.Reset()
-		_, _, err := probe.Transform(out[:], utf8.AppendRune(in[:0], r), true)
-		return err == nil
-	}
+	subset := subsets[c.Name]
+	return &Charset{name: c.Name, encoding: e, unicode: c.Unit > 1, subset: subset, ascii: subset.ascii()}, nil
 }
 
 // NewWriter returns a writer that converts to w. Writes may be cut anywhere. It holds back only
@@ -86,7 +74,7 @@ var errClosed = errors.New("encode: write after Close")
 type writer struct {
 	charset   *Charset
 	to        io.Writer
-	converter *transform.Writer // nil for LegacyHTML
+	converter *transform.Writer // nil if the charset has no encoding
 	lexer     *lexer
 	named     bool // the start of the document is dealt with
 	held      []byte

@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/markup"
 )
 
 // region is the part of a document that a lexer is in.
@@ -34,21 +35,24 @@ var barred = [inPlainText + 1]string{
 	inDeclaration: "the DOCTYPE", inLiteral: "the DOCTYPE", inSubset: "the DOCTYPE", inRawText: "a script or style",
 }
 
-// textElements are those of HTML whose content is not markup.
+// textElements are those of HTML whose content is not markup. What an iframe, noembed or noframes
+// holds is shown only by a reader that takes it for markup, so references serve there.
 var textElements = map[string]region{
-	"script": inRawText, "style": inRawText, "xmp": inRawText, "title": inPlainText, "textarea": inPlainText,
+	"script": inRawText, "style": inRawText, "xmp": inRawText, "plaintext": inRawText,
+	"title": inPlainText, "textarea": inPlainText, "iframe": inPlainText, "noembed": inPlainText, "noframes": inPlainText,
 }
 
 // lexer follows markup closely enough to know where a character reference may stand.
 type lexer struct {
 	charset *Charset
-	has     func(rune) bool
+	support func(rune) support
 	html    bool
 
 	region  region
 	outer   region // what a comment, PI, declaration or entity name returns to
 	quote   byte
-	element string // the key in textElements of the open tag or element, or ""
+	element string         // the key in textElements of the open tag or element, or ""
+	text    markup.RawText // of that element
 	atEOF   bool
 
 	out   []byte
@@ -56,7 +60,7 @@ type lexer struct {
 }
 
 func newLexer(c *Charset, html bool) *lexer {
-	return &lexer{charset: c, has: c.repertoire(), html: html, place: fault.Start}
+	return &lexer{charset: c, support: c.repertoire(), html: html, place: fault.Start}
 }
 
 // convert returns src as UTF-8 that the charset can express, valid until the next call, and how
@@ -65,7 +69,7 @@ func (l *lexer) convert(src []byte, atEOF bool) (out []byte, used int, err error
 	l.place, l.out, l.atEOF = l.place.After(l.out), l.out[:0], atEOF
 	copied := 0
 	for used < len(src) {
-		if src[used] < utf8.RuneSelf {
+		if c := src[used]; c < utf8.RuneSelf && l.charset.ascii[c] == present {
 			n := l.step(src[used:])
 			if n == 0 {
 				break
@@ -80,7 +84,7 @@ func (l *lexer) convert(src []byte, atEOF bool) (out []byte, used int, err error
 			l.region = inBareValue
 		}
 		r, size := utf8.DecodeRune(src[used:])
-		if size == 1 || !l.has(r) {
+		if !l.passes(r, size) {
 			l.out = append(l.out, src[copied:used]...)
 			if err := l.replace(r, src[used:used+size]); err != nil {
 				return l.out, used, err
@@ -93,16 +97,35 @@ func (l *lexer) convert(src []byte, atEOF bool) (out []byte, used int, err error
 	return l.out, used, nil
 }
 
-// replace writes what stands for a character that the charset lacks.
+// passes reports whether a character of size bytes is written as itself, where the lexer is.
+func (l *lexer) passes(r rune, size int) bool {
+	var s support
+	switch {
+	case r < utf8.RuneSelf:
+		s = l.charset.ascii[r]
+	case size == 1, l.charset.xml11 && restricted11(r):
+		return false
+	default:
+		if s = l.support(r); l.charset.xml11 && endsLine11(r) {
+			s = max(s, disputed)
+		}
+	}
+	return s == present || s == disputed && barred[l.region] != ""
+}
+
+// replace writes what stands for a character that does not pass.
 func (l *lexer) replace(r rune, raw []byte) error {
 	const file = "<output>"
 	switch {
-	case len(raw) == 1:
+	case r == utf8.RuneError && len(raw) == 1:
 		return fault.At(file, l.place.After(l.out), "byte 0x%02X is not UTF-8", raw[0])
 	case l.region == inCDATA:
 		l.out = append(appendReference(append(l.out, "]]>"...), r), "<![CDATA["...)
 	case barred[l.region] == "":
 		l.out = appendReference(l.out, r)
+	case l.charset.xml11 && restricted11(r):
+		return fault.At(file, l.place.After(l.out), "XML 1.1 allows %U only as a character reference, which cannot stand in %s",
+			r, barred[l.region]).WithHint(`remove the character, or declare version="1.0"`)
 	case l.charset.encoding == nil:
 		l.out = append(l.out, raw...)
 	default:
@@ -146,6 +169,9 @@ func (l *lexer) step(src []byte) int {
 	case inCDATA:
 		return l.leaveAt(src, "]]>")
 	case inComment:
+		if l.html {
+			return l.stepHTMLComment(src)
+		}
 		return l.leaveAt(src, "-->")
 	case inPI:
 		if l.html {
@@ -159,10 +185,23 @@ func (l *lexer) step(src []byte) int {
 			l.region = inDeclaration
 		}
 	case inRawText, inPlainText:
-		if c == '<' {
-			l.outer = inText
-			return l.leaveAt(src, "</"+l.element)
+		switch m := l.text.Step(src); {
+		case m == markup.Short && !l.atEOF:
+			return 0
+		case m == markup.Yes:
+			l.region, l.element = inTag, ""
 		}
+	}
+	return 1
+}
+
+func (l *lexer) stepHTMLComment(src []byte) int {
+	switch size, m := markup.CommentCloser(src); {
+	case m == markup.Short && !l.atEOF:
+		return 0
+	case m == markup.Yes:
+		l.region = l.outer
+		return size
 	}
 	return 1
 }
@@ -203,6 +242,9 @@ var openers = []struct {
 // open passes the start of what begins with '<'.
 func (l *lexer) open(src []byte) int {
 	if len(src) == 1 || src[1] == '!' || src[1] == '?' {
+		if size, m := markup.EmptyComment(src); l.html && (m == markup.Yes || m == markup.Short && !l.atEOF) {
+			return size
+		}
 		for _, o := range openers {
 			if yes, wait := l.starts(src, o.text); wait {
 				return 0
@@ -228,7 +270,7 @@ func (l *lexer) open(src []byte) int {
 
 // noteElement looks for one of textElements in a start tag. It is false if the name is cut short.
 func (l *lexer) noteElement(tag []byte) bool {
-	const longest = len("textarea")
+	const longest = len("plaintext")
 	n := 0
 	for n < len(tag) && n <= longest && !isBlank(tag[n]) && tag[n] != '/' && tag[n] != '>' {
 		n++
@@ -238,7 +280,7 @@ func (l *lexer) noteElement(tag []byte) bool {
 	}
 	for name := range textElements {
 		if len(name) == n && bytes.EqualFold(tag[:n], []byte(name)) {
-			l.element = name
+			l.element, l.text = name, markup.RawTextOf(name)
 		}
 	}
 	return true
