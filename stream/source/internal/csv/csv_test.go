@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -48,17 +49,17 @@ func render(data string, s Settings, step int) string {
 			panic(fmt.Sprintf("a row of %d bytes and %d cells", n, len(cells)))
 		}
 		if at += n; len(cells) > 0 {
-			rows = append(rows, strings.Join(texts(buf, cells), "/"))
+			rows = append(rows, strings.Join(texts(l, buf, cells), "/"))
 		}
 	}
 	return strings.Join(rows, " // ")
 }
 
-func texts(buf []byte, cells []Cell) (out []string) {
+func texts(l *Layout, buf []byte, cells []Cell) (out []string) {
 	for _, c := range cells {
 		text := string(buf[c.Start:c.End])
 		if c.Quoted {
-			text = strings.ReplaceAll(text, `""`, `"`)
+			text = string(l.AppendCell(nil, text))
 		}
 		out = append(out, text)
 	}
@@ -67,16 +68,18 @@ func texts(buf []byte, cells []Cell) (out []string) {
 
 const clean = "id/name // 1/a // 2/b"
 
-var cases = []struct {
+type tableCase struct {
 	data, want string
 	Settings
-}{
+}
+
+var cases = []tableCase{
 	{data: "id,name\n1,a\n2,b\n", want: clean},
 	{data: "id;name\r\n1;a\r2;b", want: clean},
 	{data: "id\tname\r1\ta\r2\tb\r", want: clean},
 	{data: "id|name\r\r\n1|a\r\r\n2|b\r\r\n", want: clean},
-	{data: "\n id , name \n1,a\n\n   \n2,b\n,\n\"\",\"\"\n\x1a", want: clean},
-	{data: "id,name,,\n1,a,,\n2,b\x1a", want: clean},
+	{data: "\n id , name \n1,a\n\n   \n2,b\n,\n\"\"\n\x1a", want: clean},
+	{data: "id,name,,\n1,a,,\n2,b\x1a", want: "id/name// // 1/a// // 2/b//"},
 	{data: "id, \"name\"\n1, a\n2,  \"b\" \n", want: clean},
 	{data: "\"id\",\"name\"\n1, a\n2, b\n", want: clean},
 	{data: "SEP=:\r\nid:name\n1:a\n2:b\n", want: clean},
@@ -95,7 +98,7 @@ var cases = []struct {
 	{data: "# of items,name\n1,a\n", want: "# of items/name // 1/a"},
 	{data: "id,name\n", want: "id/name"},
 	{data: "name\na\nb;c\n\"d,e\"\n", want: "name // a // b;c // d,e"},
-	{data: "name,\na,\nb,\n", want: "name // a // b"},
+	{data: "name,\na,\nb,\n", want: "name/ // a/ // b/"},
 	{data: "# note\nname\na\n", want: "name // a"},
 	{data: "1,a,\n2,b,c\n", Settings: Settings{NoHeader: true}, want: " // 1/a/ // 2/b/c"},
 	{data: "", Settings: Settings{NoHeader: true}, want: ""},
@@ -105,12 +108,12 @@ var cases = []struct {
 		want: "id/name // @12 the row has 3 cells, but the header has 2 // @14 the row has 1 cell, but the header has 2 // 3/c"},
 	{data: "id,name\n1,a\n2", want: "id/name // 1/a // @12 the row has 1 cell, but the header has 2 (fatal)"},
 	{data: "id,name\n1,\"a\"x\n2,b\n", want: "id/name // @13 text follows the closing quote of a cell // 2/b"},
-	{data: "id,name\n1,\"a\n2,\"b\"\n", want: "id/name // @16 text follows the closing quote of a cell (fatal)"},
+	{data: "id,name\n1,\"a\n2,\"b\"\n", want: "id/name // @10 the quote that opens this cell is not closed: the next one seems to open another cell (fatal)"},
 	{data: "id,name\n1,\"a\n", want: "id/name // @10 the quote that opens this cell is never closed (fatal)"},
 
 	{data: "\n", want: "f:1:1: the table is empty: there is not even a header | "},
 	{data: "a\n", Settings: Settings{Skip: new(3)}, want: "f:2:1: there is no header below the skipped lines | check --csv-skip"},
-	{data: "\"id,name\n", want: "f:1:1: the quote that opens this cell is never closed | the input may be truncated"},
+	{data: "\"id,name\n", want: "f:1:1: the quote that opens this cell is never closed | add the closing quote, unless the input is truncated"},
 	{data: "a,b;c\n1,2;3\n", want: "f:1:1: the delimiter could be ',' or ';' | name the delimiter with --csv-delimiter"},
 	{data: "a,b\n1,2\n", Settings: Settings{TSV: true},
 		want: "f:1:1: this TSV has no tabs, but ',' could be its delimiter | name the delimiter with --csv-delimiter"},
@@ -132,7 +135,7 @@ func twoHeaders(a, b int) string {
 }
 
 func TestTables(t *testing.T) {
-	for _, c := range cases {
+	for _, c := range slices.Concat(cases, writtenCases) {
 		for step := len(c.data) + 1; step > 0; step-- {
 			if got := render(c.data, c.Settings, step); got != c.want {
 				t.Errorf("%q in steps of %d:\n got %q\nwant %q", c.data, step, got, c.want)
@@ -178,7 +181,7 @@ func TestRowReadsWhatIsWritten(t *testing.T) {
 			w.WriteAll([][]string{row})
 			buf := out.Bytes()
 			cells, n, err := l.Row(buf, false, nil)
-			if got := texts(buf, cells); fmt.Sprintf("%q", got) != fmt.Sprintf("%q", row) || n != len(buf) || err != nil {
+			if got := texts(l, buf, cells); fmt.Sprintf("%q", got) != fmt.Sprintf("%q", row) || n != len(buf) || err != nil {
 				t.Fatalf("%q: got %q, %d, %v", buf, got, n, err)
 			}
 			for cut := range len(buf) {
@@ -209,13 +212,16 @@ func BenchmarkRow(b *testing.B) {
 
 func FuzzCSV(f *testing.F) {
 	for _, c := range cases {
-		f.Add(c.data, c.Delimiter, c.NoHeader, c.TSV, uint8(0))
+		f.Add(c.data, c.Delimiter, c.NoHeader, c.TSV, uint8(0), c.Escape)
 	}
-	f.Fuzz(func(t *testing.T, data string, delimiter rune, noHeader, tsv bool, skip uint8) {
+	for _, c := range writtenCases {
+		f.Add(c.data, c.Delimiter, c.NoHeader, c.TSV, uint8(0), c.Escape)
+	}
+	f.Fuzz(func(t *testing.T, data string, delimiter rune, noHeader, tsv bool, skip uint8, escape rune) {
 		if !utf8.ValidString(data) {
 			return
 		}
-		s := Settings{Delimiter: delimiter, NoHeader: noHeader, TSV: tsv}
+		s := Settings{Delimiter: delimiter, Escape: escape, NoHeader: noHeader, TSV: tsv}
 		if skip > 0 {
 			s.Skip = new(int(skip) - 1)
 		}

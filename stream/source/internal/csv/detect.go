@@ -2,8 +2,10 @@ package csv
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"regexp"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -12,6 +14,7 @@ import (
 // Settings are what the user has said of a table.
 type Settings struct {
 	Delimiter     rune // 0 to guess
+	Escape        rune // takes the meaning from the character after it, as MySQL's backslash does; 0 for none
 	Skip          *int // lines above the header, a sep= line included; nil to guess
 	NoHeader, TSV bool
 }
@@ -36,26 +39,53 @@ func Detect(file string, head []byte, atEOF, hurry bool, s Settings) (*Layout, e
 	if err != nil {
 		return nil, err
 	}
+	if c := s.Escape; c != 0 && c == d.Delimiter || c == '\n' || c == '\r' || !utf8.ValidRune(c) {
+		return nil, d.fail(0, "choose another with --csv-escape", "%q cannot be the escape character", c)
+	}
 	table, err := d.chooseDelimiter(start)
 	if err != nil {
 		return nil, err
 	}
 	rows := table.rows
 	switch {
-	case len(rows) == 0 && s.NoHeader:
+	case s.NoHeader && table.start >= 0:
+		return d.headless(&table)
+	case s.NoHeader:
 		return &Layout{Start: len(head), Columns: 1, dialect: newDialect(table.delimiter, false)}, nil
 	case len(rows) == 0 && s.Skip != nil && *s.Skip > 0:
 		return nil, d.fail(start, "check --csv-skip", "there is no header below the skipped lines")
 	case len(rows) == 0:
 		return nil, d.fail(0, "", "the table is empty: there is not even a header")
-	case s.Skip == nil && !s.NoHeader:
+	case s.Skip == nil:
 		header, err := d.findHeader(&table)
+		if bad, ok := errors.AsType[*fault.Error](err); ok {
+			dialect := d.dialect(table.delimiter, false)
+			sampled := head[:rows[len(rows)-1].start+rows[len(rows)-1].size]
+			bad.Hint = cmp.Or(dialect.suggestEscape("", sampled, dialect.delimiter+`"`), bad.Hint)
+		}
 		if err != nil {
 			return nil, err
 		}
 		rows = rows[header:]
 	}
 	return d.layout(table.delimiter, rows)
+}
+
+func (d *detector) dialect(delimiter rune, padded bool) dialect {
+	return newDialect(delimiter, padded).withEscape(d.Escape)
+}
+
+// headless describes a table without a header, which may start with rows of empty values.
+func (d *detector) headless(table *sample) (*Layout, error) {
+	rows := table.rows
+	if len(rows) == 0 {
+		rows = []shape{{start: table.start}}
+	}
+	l, err := d.layout(table.delimiter, rows)
+	if err == nil {
+		l.Start = table.start
+	}
+	return l, err
 }
 
 func (d *detector) fail(offset int, hint, format string, args ...any) error {
@@ -111,20 +141,29 @@ func (d *detector) chooseDelimiter(start int) (sample, error) {
 	case d.TSV:
 		candidates = []rune{'\t', ',', ';', '|'}
 	}
+	candidates = slices.DeleteFunc(candidates, func(c rune) bool { return c == d.Escape })
 	var (
+		unclosed   *sample // if its first row has a cell, and then a quote that is not closed
 		best       sample
 		bestFit    fit
 		rival      rune
 		lastSplits bool
 	)
 	for i, c := range candidates {
-		s := takeSample(d.head, start, d.atEOF, c)
+		s := takeSample(d.head, start, d.atEOF, c, d.Escape)
 		if !s.complete && !d.hurry {
 			return s, ErrShort
 		}
 		lastSplits = lastSplits || len(s.rows) > 0 && s.rows[len(s.rows)-1].splits()
+		if body := s.body(); len(body) > 0 && body[0].broken && body[0].cells > 0 && unclosed == nil {
+			unclosed = &s
+		}
+		f := s.fit()
+		if d.Delimiter == 0 && d.isOneColumn(&s) {
+			f = fit{}
+		}
 		// A tab wins a tie, since text seldom holds one.
-		switch f := s.fit(); {
+		switch {
 		case i == 0, f.beats(bestFit), f == bestFit && f != fit{} && c == '\t':
 			best, bestFit, rival = s, f, 0
 		case f == bestFit && f != fit{} && best.delimiter != '\t':
@@ -143,6 +182,8 @@ func (d *detector) chooseDelimiter(start int) (sample, error) {
 	}
 	const hint = "name the delimiter with --csv-delimiter"
 	switch {
+	case bestFit == (fit{}) && unclosed != nil && !d.NoHeader:
+		return *unclosed, nil // to report the quote, rather than take the row for one name
 	case rival != 0:
 		return best, d.fail(best.body()[0].start, hint, "the delimiter could be %q or %q", best.delimiter, rival)
 	case d.TSV && best.delimiter != candidates[0]:
@@ -158,10 +199,10 @@ func (d *detector) layout(delimiter rune, rows []shape) (*Layout, error) {
 	if len(rows) > 1 && !top.spaced && !top.tight { // every name is in quotes
 		padded = rows[1].spaced && !rows[1].tight
 	}
-	l := &Layout{Start: top.start, dialect: newDialect(delimiter, padded)}
+	l := &Layout{Start: top.start, dialect: d.dialect(delimiter, padded)}
 	buf := d.head[top.start:]
 	// Names are trimmed whether or not the data is padded.
-	lenient := newDialect(delimiter, padded || !d.NoHeader)
+	lenient := d.dialect(delimiter, padded || !d.NoHeader)
 	cells, row, err := lenient.split(buf, d.atEOF, nil, maxColumns)
 	if bad, ok := errors.AsType[*RowError](err); ok && (bad.Fatal || !d.NoHeader) {
 		return nil, d.fail(top.start+bad.Offset, bad.Hint, "%s", bad.Message)
@@ -174,7 +215,7 @@ func (d *detector) layout(delimiter rune, rows []shape) (*Layout, error) {
 	case d.NoHeader:
 		l.Columns = row.cells
 	default:
-		l.Header = names(buf, cells)
+		l.Header, l.unnamed = l.names(buf, cells)
 		l.Start, l.Columns = top.start+row.size, len(l.Header)
 	}
 	return l, nil

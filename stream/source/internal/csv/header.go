@@ -17,6 +17,9 @@ func (d *detector) findHeader(table *sample) (int, error) {
 	for first < len(rows)-1 && rows[first].comment && (rows[first].cells != width || rows[first].filled == 1) {
 		first++
 	}
+	if top := rows[first]; width == 2 && top.cells == 2 && top.reach == 1 && d.headsRows(rows[first:], table.delimiter) {
+		return first, nil // the second column has no name
+	}
 	h, plain := skipTitles(rows, first, reach)
 	header, below := rows[h], rows[h+1:]
 	apart := h > first && standsApart(rows, h-1)
@@ -36,6 +39,9 @@ func (d *detector) findHeader(table *sample) (int, error) {
 		return 0, d.fail(below[0].start,
 			fmt.Sprintf("remove the row, or read it as data with --csv-skip %d", d.linesAbove(header)),
 			"this row looks like units rather than data: it has text only above columns of numbers")
+	}
+	if fillsUnnamed(header, below) {
+		return h, nil
 	}
 	for _, row := range below {
 		if row.reach <= header.reach || len(below) == 1 {

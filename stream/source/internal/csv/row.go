@@ -5,7 +5,7 @@ package csv
 import (
 	"bytes"
 	"errors"
-	"fmt"
+	"slices"
 )
 
 // ErrShort says that more input is needed.
@@ -17,23 +17,17 @@ type Layout struct {
 	Start   int      // offset of the first data row
 	Columns int      // cells in each row
 
+	unnamed int // columns at the end that have no name, and that a row may leave out
 	dialect
 }
 
-// Cell is a stretch of the buffer given to Row, without the outer quotes.
+// Cell is a stretch of the buffer given to Row. It is the value itself, unless Quoted is set.
 type Cell struct {
 	Start, End int32
-	Quoted     bool // it holds "" to undouble
+	Quoted     bool // it holds "" or an escape, and AppendCell gives its value
 }
 
-// RowError is a malformed row.
-type RowError struct {
-	Offset        int // in the buffer given to Row
-	Message, Hint string
-	Fatal         bool // reading cannot resume
-}
-
-func (e *RowError) Error() string { return e.Message }
+func (c Cell) inQuotes(buf []byte) bool { return c.Start > 0 && buf[c.Start-1] == '"' }
 
 // Row appends the cells of the row that starts buf: Columns of them, or none for an empty row
 // or with an error. The size n includes the line end, and is valid with a RowError that is not
@@ -46,36 +40,14 @@ func (l *Layout) Row(buf []byte, atEOF bool, cells []Cell) (_ []Cell, n int, err
 	case err != nil:
 		return cells[:before], row.size, err
 	case row.surplus > 0:
-		return cells[:before], row.size, &RowError{
-			Offset:  row.surplus,
-			Message: l.mismatch(row.cells),
-			Hint: fmt.Sprintf("put quotes around a cell that holds %q; "+
-				"if the layout was guessed wrongly, use --csv-delimiter or --csv-skip", l.delimiter),
-		}
-	case allBlank(buf, cells[before:]):
+	case allBlank(buf, cells[before:]) && (row.cells < l.Columns-l.unnamed || !anyInQuotes(buf, cells[before:])):
 		return cells[:before], row.size, nil
 	case row.cells >= l.Columns:
 		return cells, row.size, nil
+	case row.cells >= l.Columns-l.unnamed:
+		return append(cells, make([]Cell, l.Columns-row.cells)...), row.size, nil
 	}
-	short := &RowError{
-		Message: l.mismatch(row.cells),
-		Hint:    "every row needs a cell for each column; if the layout was guessed wrongly, use --csv-delimiter or --csv-skip",
-	}
-	if !isLineEnd(buf[row.size-1]) {
-		short.Hint, short.Fatal = "the input ends in this row, so it may be truncated", true
-	}
-	return cells[:before], row.size, short
-}
-
-func (l *Layout) mismatch(cells int) string {
-	model, noun := "header", "cells"
-	if l.Header == nil {
-		model = "first row"
-	}
-	if cells == 1 {
-		noun = "cell"
-	}
-	return fmt.Sprintf("the row has %d %s, but the %s has %d", cells, noun, model, l.Columns)
+	return cells[:before], row.size, l.miscounted(buf[:row.size], row, cells[before:])
 }
 
 // ctrlZ ends the files of DOS.
@@ -101,9 +73,15 @@ func allBlank(buf []byte, cells []Cell) bool {
 	return true
 }
 
+// anyInQuotes tells a row of empty values, such as "", from an empty row.
+func anyInQuotes(buf []byte, cells []Cell) bool {
+	return slices.ContainsFunc(cells, func(c Cell) bool { return c.inQuotes(buf) })
+}
+
 // dialect is what it takes to split a row.
 type dialect struct {
 	delimiter string
+	escape    string    // "" for none
 	padded    bool      // spaces after a delimiter are not part of the cell
 	stops     [256]bool // the bytes that may end a cell
 }
@@ -111,6 +89,14 @@ type dialect struct {
 func newDialect(delimiter rune, padded bool) dialect {
 	d := dialect{delimiter: string(delimiter), padded: padded && delimiter != ' '}
 	d.stops['\n'], d.stops['\r'], d.stops[d.delimiter[0]] = true, true, true
+	return d
+}
+
+// withEscape returns d with an escape character. A quote is none: "" is read in every dialect.
+func (d dialect) withEscape(escape rune) dialect {
+	if escape != 0 && escape != '"' {
+		d.escape = string(escape)
+	}
 	return d
 }
 
@@ -131,16 +117,16 @@ func (d *dialect) split(buf []byte, atEOF bool, cells []Cell, limit int) (_ []Ce
 			i++
 		}
 		var cell Cell
-		if i < len(buf) && buf[i] == '"' {
+		if i < len(buf) && buf[i] == '"' || d.escape != "" {
 			var bad *RowError
 			if cell, i, bad = d.quotedCell(buf, i); i == len(buf) && !atEOF {
 				return cells, extent{}, ErrShort
 			}
-			if bad != nil && bad.Fatal {
-				return cells, extent{}, bad
-			}
-			if bad != nil && err == nil {
-				err = bad
+			if bad != nil && (bad.Fatal || err == nil) {
+				bad.Hint = d.suggestEscape(bad.Hint, buf[:i], `"`)
+				if err = bad; bad.Fatal {
+					return cells, extent{}, bad
+				}
 			}
 		} else {
 			cell.Start = int32(i)
@@ -180,18 +166,18 @@ func (d *dialect) endsCell(rest []byte) bool {
 	return isLineEnd(rest[0]) || len(rest) >= len(d.delimiter) && string(rest[:len(d.delimiter)]) == d.delimiter
 }
 
-// quotedCell reads the cell whose quote is at open, and returns where it ends. If that is the end
-// of buf, the result holds only if no more input follows.
+// quotedCell reads the cell whose quote is at open, or any cell if there is an escape character,
+// and returns where it ends. If that is the end of buf, the result holds only if no more input follows.
 func (d *dialect) quotedCell(buf []byte, open int) (cell Cell, end int, bad *RowError) {
+	if d.escape != "" {
+		return d.escapedCell(buf, open)
+	}
 	cell.Start = int32(open + 1)
 	after := open + 1
 	for {
 		n := bytes.IndexByte(buf[after:], '"')
 		if n < 0 {
-			return cell, len(buf), &RowError{
-				Offset: open, Message: "the quote that opens this cell is never closed",
-				Hint: "the input may be truncated", Fatal: true,
-			}
+			return cell, len(buf), neverClosed(open)
 		}
 		if after += n + 1; after == len(buf) || buf[after] != '"' {
 			break
@@ -208,12 +194,7 @@ func (d *dialect) quotedCell(buf []byte, open int) (cell Cell, end int, bad *Row
 		end = d.cellEnd(buf, open)
 		return Cell{Start: int32(open), End: int32(end)}, end, nil
 	}
-	return cell, end, &RowError{
-		Offset: after, Message: "text follows the closing quote of a cell",
-		Hint: `inside quotes, write a quote as ""`,
-		// A quote left open has swallowed lines, and there is no telling where its row ends.
-		Fatal: bytes.ContainsAny(buf[open:after], "\r\n"),
-	}
+	return cell, end, d.textAfterQuote(buf, open, after)
 }
 
 // afterLineEnd returns the offset past the line end at i, which may be the end of buf.

@@ -15,20 +15,23 @@ const (
 type sample struct {
 	delimiter rune
 	rows      []shape // those that are not empty
+	start     int     // of the first row that is not empty or has quotes, or -1
 	complete  bool    // more input would add none
 }
 
 // shape is what a guess needs to know of a row.
 type shape struct {
-	start   int
-	cells   int
-	filled  int  // cells that are not blank
-	reach   int  // cells up to the last of those
-	leading bool // the first cell is one of them
+	start, size int
+	cells       int
+	filled      int  // cells that are not blank
+	reach       int  // cells up to the last of those
+	leading     bool // the first cell is one of them
 
 	words, numbers uint64 // which of the first 64 cells hold other text, and which a number
 
 	numeric    bool // some cell is a number that is not a year
+	digits     bool // some cell holds a digit
+	coded      bool // some cell holds what is rare in a name, and usual in a URL or address
 	comment    bool // it starts as a comment does
 	broken     bool // its quotes are malformed
 	strayQuote bool // an unquoted cell holds a quote
@@ -42,9 +45,9 @@ var (
 	year   = regexp.MustCompile(`^(19|20)\d\d$`)
 )
 
-func takeSample(head []byte, start int, atEOF bool, delimiter rune) sample {
-	s := sample{delimiter: delimiter, complete: true}
-	d := newDialect(delimiter, true)
+func takeSample(head []byte, start int, atEOF bool, delimiter, escape rune) sample {
+	s := sample{delimiter: delimiter, start: -1, complete: true}
+	d := newDialect(delimiter, true).withEscape(escape)
 	var cells []Cell
 	for len(s.rows) < sampleRows && (start < len(head) || !atEOF) {
 		var (
@@ -57,18 +60,26 @@ func takeSample(head []byte, start int, atEOF bool, delimiter rune) sample {
 			break
 		}
 		sh := measure(buf, cells)
-		sh.start, sh.broken = start, err != nil
-		if sh.filled > 0 || sh.broken {
-			s.rows = append(s.rows, sh)
-		} else if len(s.rows) > 0 {
-			s.rows[len(s.rows)-1].gapBelow = true
-		}
+		sh.start, sh.size, sh.broken = start, row.size, err != nil
+		s.add(sh, anyInQuotes(buf, cells))
 		if row.size == 0 {
 			break
 		}
 		start += row.size
 	}
 	return s
+}
+
+func (s *sample) add(row shape, quoted bool) {
+	empty := row.filled == 0 && !row.broken
+	if s.start < 0 && (!empty || quoted) {
+		s.start = row.start
+	}
+	if !empty {
+		s.rows = append(s.rows, row)
+	} else if n := len(s.rows); n > 0 && !(quoted && row.cells == 1 && s.rows[n-1].cells == 1) { // "" in one column is a value
+		s.rows[n-1].gapBelow = true
+	}
 }
 
 func measure(buf []byte, cells []Cell) shape {
@@ -87,7 +98,10 @@ func measure(buf []byte, cells []Cell) shape {
 		} else {
 			sh.words |= 1 << i
 		}
+		sh.digits = sh.digits || bytes.ContainsAny(text, "0123456789")
+		sh.coded = sh.coded || bytes.ContainsAny(text, "=@/")
 		before, quoted := bytes.CutSuffix(buf[:c.Start], []byte(`"`))
+		quoted = quoted || c.Quoted && startsWith(text, `"`) // with an escape character, the cell has its quotes
 		sh.strayQuote = sh.strayQuote || !quoted && bytes.IndexByte(text, '"') >= 0
 		if i > 0 {
 			spaced := bytes.HasSuffix(before, []byte(" "))
@@ -149,16 +163,17 @@ func (s *sample) fit() fit {
 	return fit{float64(split) / float64(len(rows)), float64(even) / float64(len(rows))}
 }
 
-// names returns the text of cells, trimmed, up to the last that is not blank.
-func names(buf []byte, cells []Cell) []string {
-	out, reach := make([]string, len(cells)), 0
+// names returns the values of cells, trimmed, and how many at the end are blank. The first never counts as one.
+func (d *dialect) names(buf []byte, cells []Cell) (names []string, unnamed int) {
 	for i, c := range cells {
-		if out[i] = strings.TrimSpace(string(buf[c.Start:c.End])); c.Quoted {
-			out[i] = strings.ReplaceAll(out[i], `""`, `"`)
+		text := buf[c.Start:c.End]
+		if c.Quoted {
+			text = d.appendCell(nil, string(text))
 		}
-		if !isBlank(buf[c.Start:c.End]) {
-			reach = i + 1
+		if unnamed++; i == 0 || !isBlank(text) {
+			unnamed = 0
 		}
+		names = append(names, strings.TrimSpace(string(text)))
 	}
-	return out[:max(reach, 1)]
+	return names, unnamed
 }
