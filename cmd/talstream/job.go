@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"sync"
 	"time"
 
 	"github.com/talstream/talstream/cmd/talstream/internal/outfile"
@@ -93,6 +94,7 @@ func (j *job) transform(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	closeDocument = sync.OnceFunc(closeDocument)
 	defer closeDocument()
 	data, err := j.bindData()
 	if err != nil {
@@ -110,6 +112,7 @@ func (j *job) transform(ctx context.Context) error {
 	if err := rejects.close(); err != nil {
 		return err
 	}
+	closeDocument() // it may be the output, and Windows cannot replace an open file
 	if err := j.files.Commit(); err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"io"
 	"os"
 	"strings"
@@ -23,6 +24,7 @@ func (j *job) renderParts(ctx context.Context, document io.Reader, data []stream
 }
 
 // listParts prints a JSON line for each part, and warns of a file that looks like one more.
+// The parts are in place by now, so a failure has to say that.
 func (j *job) listParts(parts []stream.Part) error {
 	pattern := outfile.Pattern(j.output)
 	next := pattern.Name(len(parts) + 1)
@@ -42,7 +44,13 @@ func (j *job) listParts(parts []stream.Part) error {
 			return err
 		}
 	}
-	return j.print(list.String())
+	err := j.print(list.String())
+	if err == nil || err == errClosedPipe {
+		return err
+	}
+	// The cause is not wrapped, since a failed write is reported by itself.
+	return fmt.Errorf("%v; the list of parts is lost, but the run has written %s and replaced any of the same name",
+		err, count(int64(len(parts)), "part"))
 }
 
 // jsonLines returns an encoder that leaves markup readable.

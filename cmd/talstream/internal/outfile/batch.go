@@ -5,14 +5,18 @@
 package outfile
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
+	"syscall"
 )
 
 // Stdout is the name that stands for standard output.
@@ -33,6 +37,28 @@ type Batch struct {
 type staged struct {
 	file         *os.File
 	name, target string // as the user gave it, and with its links followed
+}
+
+func (s staged) Write(p []byte) (int, error) { return s.file.Write(p) }
+
+// Close syncs a file that will replace another, lest a power cut after the rename leave neither.
+func (s staged) Close() error {
+	var err error
+	if s.replaces() {
+		err = syncFile(s.file)
+	}
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) {
+		err = nil // the file system cannot sync
+	}
+	return cmp.Or(err, s.file.Close())
+}
+
+// syncFile is a variable so that tests can see the call, and make it fail.
+var syncFile = (*os.File).Sync
+
+func (s staged) replaces() bool {
+	_, err := os.Lstat(s.target)
+	return err == nil
 }
 
 var errDiscarded = errors.New("the run has ended")
@@ -58,7 +84,7 @@ func (b *Batch) Create(name string) (io.WriteCloser, error) {
 	return b.compress(suffix(name), &file{name: name, w: f, closer: f}), nil
 }
 
-func (b *Batch) open(name string) (*os.File, error) {
+func (b *Batch) open(name string) (io.WriteCloser, error) {
 	old, err := os.Stat(name)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
@@ -74,10 +100,12 @@ func (b *Batch) open(name string) (*os.File, error) {
 		return nil, errDiscarded
 	}
 	f, err := createBeside(target, old)
-	if err == nil {
-		b.staged = append(b.staged, staged{f, name, target})
+	if err != nil {
+		return nil, err
 	}
-	return f, err
+	s := staged{f, name, target}
+	b.staged = append(b.staged, s)
+	return s, nil
 }
 
 // Probe reports whether name could be created, so that a long run does not find out at its end.
@@ -89,6 +117,19 @@ func Probe(name string) error {
 	}
 	remove(f)
 	return nil
+}
+
+// FirstReplaced returns the name of the first existing file that Commit would replace, if there is
+// one. It passes over the names in except, which are as they were given to Create.
+func (b *Batch) FirstReplaced(except ...string) (name string, found bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for _, s := range b.staged {
+		if !slices.Contains(except, s.name) && s.replaces() {
+			return s.name, true
+		}
+	}
+	return "", false
 }
 
 // Commit puts every file in its place, in the order of creation.
@@ -126,20 +167,26 @@ func remove(f *os.File) {
 	os.Remove(f.Name())
 }
 
-// createBeside makes a hidden file in the target's folder, with the mode and owner of the old file if there is one.
+// createBeside makes a hidden file in the target's folder, with the owner, ACL and mode of the old
+// file if there is one.
 func createBeside(target string, old fs.FileInfo) (*os.File, error) {
 	mode := fs.FileMode(0o666)
 	if old != nil {
-		mode = old.Mode().Perm()
+		mode = 0o600 // so that nobody else can open it before it has the old file's rights
 	}
 	folder, _ := filepath.Split(target)
 	f, err := os.OpenFile(folder+".talstream-"+rand.Text()[:12], os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	if err == nil && old != nil {
-		// Some file systems have neither owners nor modes, so failure here is no fault.
-		keepOwner(f, old)
-		f.Chmod(mode) // gives back the bits that the umask took
+	if err != nil || old == nil {
+		return f, err
 	}
-	return f, err
+	// Some file systems have neither owners nor modes, so a failure to set those is no fault.
+	keepOwner(f, old)
+	if err := keepACL(f, target); err != nil {
+		remove(f)
+		return nil, fmt.Errorf("its ACL cannot be kept: %v", err)
+	}
+	f.Chmod(old.Mode().Perm())
+	return f, nil
 }
 
 // follow returns the path at the end of name's symbolic links, which need not exist, or reports
