@@ -4,18 +4,20 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/talstream/talstream/stream/internal/charset/meta"
+
 	"github.com/talstream/talstream/stream/internal/charset"
 )
 
 // announce makes the start of a document name c. If it needs to see more, it returns doc and false.
 func (c *Charset) announce(doc []byte, html, atEOF bool) ([]byte, bool) {
 	const opener = "<?xml"
-	final := atEOF || len(doc) >= charset.HeadSize
+	final := atEOF || len(doc) >= meta.HeadSize
 	if !final && bytes.HasPrefix(doc, []byte(opener[:min(len(doc), len(opener))])) && bytes.IndexByte(doc, '>') < 0 {
 		return doc, false
 	}
 	if html {
-		head := charset.ScanHead(doc)
+		head := meta.ScanHead(doc)
 		if !head.Ended && !final {
 			return doc, false
 		}
@@ -35,7 +37,7 @@ func (c *Charset) announce(doc []byte, html, atEOF bool) ([]byte, bool) {
 	return doc, true
 }
 
-func (c *Charset) nameInMeta(doc []byte, head charset.Head) []byte {
+func (c *Charset) nameInMeta(doc []byte, head meta.Head) []byte {
 	// What lies past the head may or may not have been written yet, so it must not count.
 	names := slices.DeleteFunc(head.Names, func(s charset.Span) bool { return head.Ended && s.Start > head.End })
 	if len(names) > 0 {

@@ -5,6 +5,8 @@ import (
 	"context"
 	"strings"
 
+	"github.com/talstream/talstream/stream/internal/charset/meta"
+
 	"github.com/talstream/talstream/stream/internal/charset"
 	"github.com/talstream/talstream/stream/internal/fault"
 )
@@ -213,11 +215,11 @@ func (d *detector) contradicts(declared charset.Charset) bool {
 
 func (d *detector) readMeta() {
 	l := d.head
-	var found charset.Head
+	var found meta.Head
 	for {
-		l.gather(charset.HeadSize)
-		found = charset.ScanHead(l.buf)
-		if len(found.Names) > 0 || found.Ended || len(l.buf) >= charset.HeadSize || !l.more() {
+		l.gather(meta.HeadSize)
+		found = meta.ScanHead(l.buf)
+		if len(found.Names) > 0 || found.Ended || len(l.buf) >= meta.HeadSize || !l.more() {
 			break
 		}
 	}
@@ -240,6 +242,6 @@ func (d *detector) readMeta() {
 
 // isPlainASCII is false for ISO-2022-JP, which has only ASCII bytes but escapes from ASCII.
 func isPlainASCII(head []byte) bool {
-	head = head[:min(len(head), charset.HeadSize)]
+	head = head[:min(len(head), meta.HeadSize)]
 	return asciiPrefix(head) == len(head) && bytes.IndexByte(head, 0x1b) < 0
 }

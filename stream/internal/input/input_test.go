@@ -8,6 +8,8 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"github.com/talstream/talstream/stream/internal/charset/meta"
+
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/japanese"
@@ -193,7 +195,7 @@ func TestHTMLCharsets(t *testing.T) {
 		expect(t, Config{Kind: HTML}, c.data, outcome{kind: HTML, text: c.text, legacyMeta: c.legacy})
 	}
 
-	start := equiv("latin1") + strings.Repeat(" ", charset.HeadSize)
+	start := equiv("latin1") + strings.Repeat(" ", meta.HeadSize)
 	got := read(t, strings.NewReader(start+"\xe9"), Config{Kind: HTML})
 	if want := (outcome{kind: HTML, legacyMeta: true, text: start + "é"}); got != want {
 		t.Errorf("a late legacy byte: LegacyMeta %v, error %q", got.legacyMeta, got.err)
