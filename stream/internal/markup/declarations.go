@@ -135,10 +135,15 @@ func (p *doctypeParser) defaultValue() string {
 	return string(p.b[start:end])
 }
 
+const badReference = "a malformed reference, or one to a character that XML does not allow"
+
 func (p *doctypeParser) literalReference(end int) reference {
 	ref := readReference(p.b[:end], p.i)
-	if !ref.ok || ref.name == nil && !isChar(ref.char) {
-		p.fail("a malformed reference, or one to a character that XML does not allow")
+	if p.err == nil && (!ref.ok || ref.name == nil && !isChar(ref.char)) {
+		p.fail(badReference)
+		if ref.ok && p.dtd.allowsControl(ref.char) {
+			p.err.hint = xml11ControlHint
+		}
 	}
 	return ref
 }
@@ -153,7 +158,7 @@ func (p *doctypeParser) entityDeclaration() {
 	if p.needSpace(); p.peek() == '"' || p.peek() == '\'' {
 		e.text = p.entityValue()
 	} else {
-		p.externalID(false)
+		e.system, e.folder = p.externalID(false), p.folder
 		if e.external = true; p.space() && !parameter && p.accept("NDATA") {
 			p.needSpace()
 			p.name()
@@ -167,6 +172,8 @@ func (p *doctypeParser) entityDeclaration() {
 	}
 }
 
+const barePercent = `"%" is not allowed in the value of an entity`
+
 // entityValue returns a replacement text: references to characters are resolved, others are kept.
 func (p *doctypeParser) entityValue() string {
 	start, end := p.literal()
@@ -175,7 +182,7 @@ func (p *doctypeParser) entityValue() string {
 	for p.i = start; p.i < end && p.err == nil; p.i++ {
 		switch c := p.b[p.i]; {
 		case c == '%':
-			p.fail(`"%%" is not allowed in the value of an entity`)
+			p.fail("%s", barePercent)
 		case c == '&':
 			if ref := p.literalReference(end); p.b[p.i+1] == '#' {
 				text, p.i = utf8.AppendRune(text, ref.char), ref.end-1

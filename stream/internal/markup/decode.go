@@ -12,9 +12,18 @@ import (
 // The functions here take markup that a Scanner has accepted.
 
 // EntityError is a reference whose value is needed and cannot be had.
+// Its text ends with the hint, if there is one, for callers that have no other place for that.
 type EntityError string
 
 func (e EntityError) Error() string { return string(e) }
+
+const beforeHint = ": "
+
+// Split returns the message and the hint apart.
+func (e EntityError) Split() (message, hint string) {
+	message, hint, _ = strings.Cut(string(e), beforeHint)
+	return message, hint
+}
 
 // htmlEntity returns the text of one of HTML's named references, or "".
 func htmlEntity(name []byte) string {
@@ -29,8 +38,10 @@ func htmlEntity(name []byte) string {
 func (d *DTD) resolve(name []byte) (e *entityDef, text string, err error) {
 	switch e = d.entity(name); {
 	case e == nil:
-		if text = htmlEntity(name); text == "" {
-			err = EntityError("entity &" + string(name) + "; is not in the internal DTD, and external ones are never read")
+		if text = htmlEntity(name); text == "" && d.hasExternal() {
+			err = EntityError("entity &" + string(name) + "; is not declared" + beforeHint + "check that --dtd names the DTD of this document")
+		} else if text == "" {
+			err = EntityError("entity &" + string(name) + "; is not in the internal DTD" + beforeHint + "name the external DTD with --dtd")
 		}
 	case e.external:
 		err = EntityError("entity &" + e.name + "; is external, and external entities are never read")

@@ -8,6 +8,8 @@ import (
 // incomplete is the problem of a DOCTYPE whose end has not been read yet.
 var incomplete = new(problem)
 
+const inDoctype = "in the DOCTYPE: "
+
 // doctypeParser reads a DOCTYPE by recursive descent. After the first problem every method does
 // nothing, so callers check only where they loop.
 type doctypeParser struct {
@@ -24,6 +26,7 @@ type doctypeParser struct {
 	nesting    int  // of parameter entities
 	reference  int  // offset of the outermost one being read
 	expanded   int64
+	folder     string // of the file being read, in an external DTD
 }
 
 // pendingDefault is a reference in an attribute's default, checked when all entities are known.
@@ -33,18 +36,14 @@ type pendingDefault struct {
 	declared bool // before the default
 }
 
+func newDoctypeParser(b []byte, i int, standalone bool, cfg Config) *doctypeParser {
+	return &doctypeParser{b: b, i: i, dtd: newDTD(cfg), standalone: standalone, parameters: map[string]*entityDef{}}
+}
+
 // parseDoctype reads the DOCTYPE at b[start] and returns its end.
 func parseDoctype(b []byte, start int, standalone bool, cfg Config) (*DTD, int, *problem) {
-	p := doctypeParser{b: b, i: start + len("<!DOCTYPE"), standalone: standalone, parameters: map[string]*entityDef{}}
-	p.dtd = &DTD{entities: map[string]*entityDef{}, attributes: map[string]*attributeList{}, config: cfg}
-	p.needSpace()
-	p.name()
-	if p.space() && p.peek() != '[' && p.peek() != '>' {
-		p.externalID(false)
-		p.dtd.lenient = !standalone
-		p.space()
-	}
-	if p.accept("[") {
+	p := newDoctypeParser(b, start+len("<!DOCTYPE"), standalone, cfg)
+	if p.head(); p.accept("[") {
 		p.subset()
 		p.expect("]")
 		p.space()
@@ -55,12 +54,26 @@ func parseDoctype(b []byte, start int, standalone bool, cfg Config) (*DTD, int, 
 	return p.dtd, p.i, p.err
 }
 
+// head reads up to the internal subset, and returns the name of the root element.
+func (p *doctypeParser) head() (root string) {
+	p.needSpace()
+	root = p.name()
+	if p.space() && p.peek() != '[' && p.peek() != '>' {
+		p.externalID(false)
+		p.dtd.lenient = !p.standalone
+		p.space()
+	}
+	return root
+}
+
 func (p *doctypeParser) finish() {
-	for _, e := range p.declared {
+	p.dtd.inherit()
+	for _, e := range p.dtd.adopt(p.declared) {
 		if e.state == unmeasured {
 			p.dtd.measure(e)
 		}
 	}
+	p.recheckDefaults()
 	for _, d := range p.defaults {
 		e, err := p.dtd.use(d.name, true)
 		if e != nil && p.dtd.config.Metered {
@@ -91,8 +104,10 @@ func (p *doctypeParser) fail(format string, args ...any) {
 		return
 	}
 	if p.err = incomplete; p.i < len(p.b) || p.nesting > 0 {
-		p.err = problemf("in the DOCTYPE: "+format, args...)
-		p.err.offset = p.offset()
+		p.err = problemf(inDoctype+format, args...)
+		if p.err.offset = p.offset(); p.dtd.endsLine(p.b[p.i:]) {
+			p.err.hint = xml11LineEndHint
+		}
 	}
 }
 
@@ -171,46 +186,53 @@ func (p *doctypeParser) literal() (start, end int) {
 	return start, start + n
 }
 
-func (p *doctypeParser) externalID(notation bool) {
+// externalID returns the system identifier.
+func (p *doctypeParser) externalID(notation bool) string {
 	if p.accept("PUBLIC") {
 		p.needSpace()
 		for i, end := p.literal(); i < end; i++ {
 			if c := p.b[i]; !isPlainName(c) && strings.IndexByte(" \r\n'()+,/:=?;!*#@$%", c) < 0 {
 				p.i = i
 				p.fail("%s is not allowed in a public identifier", found(p.b, i))
-				return
+				return ""
 			}
 		}
 		if next := skipSpace(p.b, p.i); notation && (next == len(p.b) || p.b[next] == '>') {
-			return
+			return ""
 		}
 	} else if !p.accept("SYSTEM") {
 		p.want("SYSTEM or PUBLIC")
 	}
 	p.needSpace()
-	p.literal()
+	start, end := p.literal()
+	return string(p.b[start:end])
 }
 
 // subset reads declarations up to a bracket or the end of the text.
 func (p *doctypeParser) subset() {
 	for p.space(); p.peek() != 0 && (p.peek() != ']' || p.nesting > 0); p.space() {
-		switch {
-		case p.peek() == '%':
-			p.parameterReference()
-		case p.accept("<!--"):
-			p.skipPast("--")
-			p.expect(">")
-		case p.accept("<?"):
-			if strings.EqualFold(p.name(), "xml") {
-				p.fail("an XML declaration may come only at the very start")
-			}
-			if !p.accept("?>") {
-				p.needSpace()
-				p.skipPast("?>")
-			}
-		default:
-			p.declaration()
+		p.subsetItem()
+	}
+}
+
+// subsetItem reads a declaration, comment, instruction or reference to a parameter entity.
+func (p *doctypeParser) subsetItem() {
+	switch {
+	case p.peek() == '%':
+		p.parameterReference()
+	case p.accept("<!--"):
+		p.skipPast("--")
+		p.expect(">")
+	case p.accept("<?"):
+		if strings.EqualFold(p.name(), "xml") {
+			p.fail("an XML declaration may come only at the very start")
 		}
+		if !p.accept("?>") {
+			p.needSpace()
+			p.skipPast("?>")
+		}
+	default:
+		p.declaration()
 	}
 }
 

@@ -8,23 +8,35 @@ import (
 	"github.com/talstream/talstream/stream/internal/fault"
 )
 
-// DTD is what the internal subset declares. A nil *DTD declares nothing. It does not change once
-// it is parsed, and nothing external is ever read into it.
+// DTD is what a document's internal subset declares, over Config.External. A nil *DTD declares
+// nothing. It does not change once it is parsed, and no file that a document names is read into it.
 type DTD struct {
 	entities   map[string]*entityDef
 	attributes map[string]*attributeList // by element
 	lenient    bool                      // an entity may be declared where we do not read
 	hasMarkup  bool
+	xml11      bool // the document declares that version; kept here, as the DTD goes with each of its parts
+	config     Config
 
-	// While entities are being measured:
-	config Config
-	depth  int
+	loaded     bool                    // it comes from LoadDTD
+	users      map[string][]*entityDef // in such a DTD, the entities that refer to each name
+	inDefaults []string                // and the entities that its defaults refer to
+	depth      int                     // of the entity that is being measured
+}
+
+// newDTD returns an empty DTD for a document, which has cfg.DTD so far.
+func newDTD(cfg Config) *DTD {
+	d := &DTD{entities: map[string]*entityDef{}, attributes: map[string]*attributeList{}, xml11: cfg.DTD != nil && cfg.DTD.xml11}
+	cfg.DTD = nil // or each of many joined documents would keep the one before
+	d.config = cfg
+	return d
 }
 
 type entityDef struct {
 	name               string
 	text               string // the replacement text
 	external, unparsed bool
+	system, folder     string // of an external entity: its file, and what that is relative to
 
 	// What measure finds:
 	state                  uint8
@@ -82,8 +94,17 @@ func (d *DTD) entity(name []byte) *entityDef {
 	if d == nil {
 		return nil
 	}
-	return d.entities[string(name)]
+	if e := d.entities[string(name)]; e != nil {
+		return e
+	}
+	return d.config.External.entity(name)
 }
+
+// Declares reports whether d has a general entity of this name.
+func (d *DTD) Declares(name string) bool { return d.entity(borrow.Bytes(name)) != nil }
+
+// hasExternal reports whether the user has named an external DTD.
+func (d *DTD) hasExternal() bool { return d != nil && (d.loaded || d.config.External != nil) }
 
 func (d *DTD) attributesOf(element string) *attributeList {
 	if d == nil {
@@ -102,6 +123,9 @@ func (d *DTD) use(name []byte, inAttribute bool) (*entityDef, *problem) {
 		p := problemf("entity &%s; is not declared", name)
 		if p.hint = ampersandHint; htmlEntity(name) != "" {
 			p.hint = "it is HTML's; write the character itself, or use --repair"
+		}
+		if !d.hasExternal() {
+			p.hint += "; if a DTD declares it, name that with --dtd"
 		}
 		return nil, p
 	case e.state == measuring:
@@ -142,6 +166,9 @@ func (d *DTD) measure(e *entityDef) {
 		e.inContent = &problem{message: err.Message}
 		if !strings.HasPrefix(err.Message, "in entity") {
 			e.inContent = problemf("in entity &%s;: %s", e.name, err.Message)
+		}
+		if err.Hint == xml11ControlHint {
+			e.inContent.hint = err.Hint
 		}
 	}
 	text := borrow.Bytes(e.text)

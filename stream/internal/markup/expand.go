@@ -9,7 +9,7 @@ import (
 // AppendDetached appends content so that it means the same without the DTD: entities are
 // expanded, and attributes have their defaults and normal values.
 func (d *DTD) AppendDetached(dst []byte, content string) ([]byte, error) {
-	if d == nil || !d.lenient && len(d.entities)+len(d.attributes) == 0 {
+	if d == nil || !d.lenient && !d.hasExternal() && len(d.entities)+len(d.attributes) == 0 {
 		return append(dst, content...), nil
 	}
 	return d.appendDetached(dst, content, true)

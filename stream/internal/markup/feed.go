@@ -13,12 +13,16 @@ import (
 type Config struct {
 	Limits       fault.Limits
 	EncodingFlag string // for the hint about bytes that are not UTF-8
-	Fragment     bool   // allow several roots and text between them
+	Fragment     bool   // allow several roots, text between them, and whole documents joined end to end
+	Single       bool   // a Fragment has at most one prolog, at its start
 	Plain        bool   // take no short cuts; the twin that tests compare with
 
+	// External, from LoadDTD, is the base of the DTD of every document.
+	External *DTD
+
 	// For XML that is a part of a document:
-	DTD     *DTD
-	Outside int // the number of elements that are open around it
+	DTD     *DTD // a Scanner keeps this at the DTD of the document that it is in
+	Outside int  // the number of elements that are open around it
 
 	// Metered makes references count against the limit on entity expansion.
 	Metered bool

@@ -37,15 +37,18 @@ type Scanner struct {
 	Soft       *fault.Error
 	SoftOffset int64
 
-	// PrologEnd is the offset just past the XML declaration and the DOCTYPE.
+	// PrologEnd is the offset just past the XML declaration and the DOCTYPE of the first document.
 	PrologEnd int64
+	last      lastProlog
 }
 
 // progress is the state, besides position and open elements, that going back must restore.
 type progress struct {
 	inside     *section // nil between tokens
 	insideAt   fault.Position
-	sawRoot    bool
+	joined     bool // the current document is not the first
+	sawRoot    bool // in the current document
+	sawDoctype bool
 	standalone bool
 	expanded   int64 // bytes that the references so far stand for
 }
@@ -74,6 +77,9 @@ func (s *Scanner) Restart(in window.Input, cfg Config) {
 		nested:  nested{feed{Window: s.Window, Config: cfg}, stack{s.open[:0], s.saved[:0], s.savedAt[:0]}},
 		bitmaps: s.bitmaps,
 	}
+	if s.sawDoctype = cfg.DTD != nil; cfg.DTD == nil {
+		s.DTD = cfg.External
+	}
 	s.Reset(in)
 }
 
@@ -92,7 +98,7 @@ func (s *Scanner) Inside(tag string, at fault.Position) {
 	s.sawRoot = true
 }
 
-// AfterRoot tells a new Scanner that its input follows the root element.
+// AfterRoot tells a new Scanner that its input follows a root element, whose DTD is Config.DTD.
 func (s *Scanner) AfterRoot() { s.sawRoot = true }
 
 // Here returns the offset and place of the first byte that has not been read.
@@ -170,7 +176,7 @@ func (s *Scanner) advance(depth int) (event, error) {
 		}
 	}
 	for s.Pos < s.valid {
-		if s.inside == nil && !s.Plain && (len(s.open) > 0 || s.Fragment) {
+		if s.inside == nil && !s.Plain && (len(s.open) > 0 || s.Fragment && s.sawRoot) {
 			if ev := s.skim(depth); ev != passed {
 				return ev, nil
 			}
@@ -273,7 +279,7 @@ func (s *Scanner) note(found holds) {
 // CheckFragment returns the first fault that keeps text from being the content of an element in
 // a document with the given DTD. It restarts s.
 func (s *Scanner) CheckFragment(text string, cfg Config) error {
-	cfg.Fragment = true
+	cfg.Fragment, cfg.Single = true, true
 	s.Load("", text, fault.Start, cfg)
 	s.sawRoot = true
 	return s.Skip(0)

@@ -2,7 +2,6 @@ package markup
 
 import (
 	"bytes"
-	"regexp"
 	"strings"
 )
 
@@ -80,24 +79,6 @@ func (s *Scanner) stepDeclaration(b []byte) (event, error) {
 	return passed, err
 }
 
-// inProlog reports whether a declaration or DOCTYPE could still come.
-func (s *Scanner) inProlog() bool { return !s.sawRoot && len(s.open) == 0 }
-
-func (s *Scanner) stepDoctype(b []byte) (event, error) {
-	if !s.inProlog() || s.DTD != nil {
-		return passed, s.Errorf(s.Pos, "a DOCTYPE may come only once, before the root element")
-	}
-	d, end, problem := parseDoctype(b, s.Pos, s.standalone, s.Config)
-	switch {
-	case problem == incomplete:
-		return needMore, nil
-	case problem != nil:
-		return passed, s.Errorf(problem.offset, "%s", problem.message).WithHint(problem.hint)
-	}
-	s.DTD, s.Pos, s.PrologEnd = d, end, s.Offset+int64(end)
-	return passed, nil
-}
-
 func (s *Scanner) stepInstruction(b []byte) (event, error) {
 	p := s.Pos
 	q := nameEnd(b, p+2)
@@ -105,29 +86,9 @@ func (s *Scanner) stepInstruction(b []byte) (event, error) {
 	case q == len(b) || b[q] == '?' && q+1 == len(b):
 		return needMore, nil
 	case len(target) == 0 || !IsSpace(b[q]) && string(b[q:min(q+2, len(b))]) != "?>":
-		return passed, s.Errorf(q, "a processing instruction needs a name, then blank space; found %s", found(b, q))
+		return passed, s.unexpected(q, "", "a processing instruction needs a name, then blank space; found %s", found(b, q))
 	case len(target) != 3 || !strings.EqualFold(string(target), "xml"):
 		return s.enter(instruction, q)
-	case s.Offset+int64(p) > 0 || !s.inProlog() || string(target) != "xml":
-		return passed, s.Errorf(p, "an XML declaration may come only at the very start, in lower case")
 	}
-	end := bytes.IndexByte(b, '>') + 1
-	if end == 0 {
-		return needMore, nil
-	}
-	match := declaration.FindSubmatch(b[:end])
-	if match == nil {
-		return passed, s.Errorf(p, "the XML declaration is malformed").
-			WithHint(`the form is <?xml version="1.0" encoding="UTF-8"?>`)
-	}
-	s.standalone, s.Pos, s.PrologEnd = bytes.Contains(match[1], []byte("yes")), end, int64(end)
-	return passed, nil
+	return s.stepXMLDeclaration(b)
 }
-
-var declaration = func() *regexp.Regexp {
-	pair := func(name, value string) string {
-		return `[ \t\r\n]+` + name + `[ \t\r\n]*=[ \t\r\n]*(?:"(?:` + value + `)"|'(?:` + value + `)')`
-	}
-	return regexp.MustCompile(`^<\?xml` + pair("version", `1\.[0-9]+`) +
-		`(?:` + pair("encoding", `[A-Za-z][A-Za-z0-9._-]*`) + `)?(` + pair("standalone", "yes|no") + `)?[ \t\r\n]*\?>$`)
-}()

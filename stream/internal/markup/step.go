@@ -8,6 +8,7 @@ import (
 const (
 	ampersandHint = "write a plain ampersand as &amp;, or use --repair"
 	fragmentHint  = "--fragment allows several roots and text between them"
+	byteOrderMark = "\uFEFF"
 )
 
 // step consumes one token, or a piece of one that may be cut.
@@ -38,7 +39,10 @@ func (s *Scanner) stepText(b []byte) (event, error) {
 		if s.Pos = skipSpace(b, p); s.Pos > p {
 			return passed, nil
 		}
-		err := s.Errorf(p, "text outside the root element").WithHint(fragmentHint)
+		if s.afterDocument() && hasPrefix(b[p:], byteOrderMark) {
+			return passed, s.secondDocument()
+		}
+		err := s.unexpected(p, fragmentHint, "text outside the root element")
 		if !s.sawRoot && (b[p] == '{' || b[p] == '[') {
 			err.Hint = "this looks like JSON: data goes after -d, and the argument is a template"
 		}
@@ -80,8 +84,11 @@ func (s *Scanner) reference(b []byte, p int, inAttribute bool) (end int, e *enti
 	case !ref.ok:
 		return p + 1, nil, s.tolerate(p, s.Errorf(p, `"&" does not start a reference`).WithHint(ampersandHint))
 	case ref.name == nil && !isChar(ref.char):
-		return ref.end, nil, s.tolerate(p, s.Errorf(p, "%s refers to a character that XML does not allow", b[p:ref.end]).
-			WithHint("--repair removes such characters"))
+		hint := "--repair removes such characters"
+		if s.DTD.allowsControl(ref.char) {
+			hint = xml11ControlHint
+		}
+		return ref.end, nil, s.tolerate(p, s.Errorf(p, "%s refers to a character that XML does not allow", b[p:ref.end]).WithHint(hint))
 	case ref.name == nil:
 		return ref.end, nil, nil
 	default:
@@ -132,7 +139,7 @@ func (s *Scanner) stepStartTag(b []byte) (event, error) {
 		}
 		end := nameEnd(b, q)
 		if end == q || q == after {
-			return passed, s.Errorf(q, "unexpected %s in the tag <%s>", found(b, q), name)
+			return passed, s.unexpected(q, "", "unexpected %s in the tag <%s>", found(b, q), name)
 		}
 		attribute := b[q:end]
 		if end < len(b) && s.repeated(attribute, &few, count) {
@@ -201,14 +208,14 @@ func (s *Scanner) attributeValue(b []byte, q int, name []byte, size *int64) (int
 		return 0, nil
 	}
 	if b[q] != '=' {
-		return 0, s.Errorf(q, "attribute %s has no value", name).WithHint("if this is HTML, use --syntax html")
+		return 0, s.unexpected(q, "if this is HTML, use --syntax html", "attribute %s has no value", name)
 	}
 	if q = skipSpace(b, q+1); q == len(b) {
 		return 0, nil
 	}
 	quote := b[q]
 	if quote != '"' && quote != '\'' {
-		return 0, s.Errorf(q, "the value of attribute %s is not in quotes", name).WithHint("if this is HTML, use --syntax html")
+		return 0, s.unexpected(q, "if this is HTML, use --syntax html", "the value of attribute %s is not in quotes", name)
 	}
 	for q++; q < len(b); {
 		switch b[q] {
@@ -244,11 +251,11 @@ func (s *Scanner) stepEndTag(b []byte, depth int) (event, error) {
 	case len(name) == 0:
 		return passed, s.Errorf(p, `"</" is not followed by a name`)
 	case b[q] != '>':
-		return passed, s.Errorf(q, "unexpected %s in the end tag </%s>", found(b, q), name)
+		return passed, s.unexpected(q, "", "unexpected %s in the end tag </%s>", found(b, q), name)
 	case n == 0:
 		return passed, s.Errorf(p, "end tag </%s> has no start tag", name)
 	case !bytes.Equal(name, s.openName(n)):
-		at := s.OpenAt(n)
+		at := s.OpenAt(n).Shown()
 		return passed, s.Errorf(p, "end tag </%s> does not match <%s>, which was opened at line %d, column %d",
 			name, s.openName(n), at.Line, at.Column)
 	}
