@@ -2,124 +2,198 @@ package input
 
 import (
 	"bufio"
-	"bytes"
 	"compress/bzip2"
 	"errors"
+	"fmt"
 	"io"
+	"math"
 	"strings"
+	"sync"
 
+	"github.com/klauspost/compress/flate"
 	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
-	"github.com/ulikunitz/xz/lzma"
+	"github.com/mikelolasagasti/xz"
 )
 
-// codec is a compression format.
+// DefaultMaxWindow is the limit on a codec's window when Config.MaxWindow is 0.
+const DefaultMaxWindow = 256 << 20
+
+const (
+	fetchAgain = "download or write the file again"
+	unpackHint = "unpack it first"
+)
+
+// codec is a compression format. It keeps the decompressors of finished inputs for later ones,
+// until the garbage collector takes them.
 type codec struct {
-	name string
-	// expand fills the ring from all the members in src, and returns io.EOF if they are whole.
-	expand func(to *ring, src io.Reader) error
+	name   string
+	create func() decompressor
+	idle   sync.Pool
 }
+
+// decompressor reads one input after another. Read returns io.EOF only if the data is whole.
+type decompressor interface {
+	io.Reader
+	reset(src *bufio.Reader, maxWindow int64) error
+}
+
+var (
+	gzipCodec    = &codec{name: "gzip", create: func() decompressor { return new(gzipReader) }}
+	zstdCodec    = &codec{name: "zstd", create: func() decompressor { return new(zstdReader) }}
+	bzip2Codec   = &codec{name: "bzip2", create: func() decompressor { return new(bzip2Reader) }}
+	xzCodec      = &codec{name: "xz", create: func() decompressor { return new(xzReader) }}
+	deflateCodec = &codec{name: "deflate", create: func() decompressor { return new(deflateReader) }}
+)
 
 // sniffCodec returns nil for input that is not compressed.
 func sniffCodec(l *lookahead) *codec {
 	switch {
 	case l.matches(0, "\x1f\x8b"):
-		return &codec{"gzip", expandGzip}
+		return gzipCodec
 	case l.matches(0, "\x28\xb5\x2f\xfd"),
 		l.has(0) && l.buf[0]&0xF0 == 0x50 && l.matches(1, "\x2a\x4d\x18"): // a skippable frame
-		return &codec{"zstd", expandZstd}
+		return zstdCodec
 	case l.matches(0, "BZh") && (l.matches(4, "1AY&") || l.matches(4, "\x17rE8") || !l.has(7)):
-		return &codec{"bzip2", expandBzip2}
+		return bzip2Codec
 	case l.matches(0, "\xfd7zXZ"):
-		return &codec{"xz", expandXZ}
+		return xzCodec
 	}
 	return nil
 }
 
+// decompress fills the ring from raw, and returns io.EOF if the data is whole.
 func (c *codec) decompress(to *ring, raw *lookahead, cfg *Config) error {
-	err := c.expand(to, raw)
+	src := newBuffered(raw)
+	defer releaseBuffered(src)
+	d, err := c.open(src, cfg)
+	if err == nil {
+		err = to.fill(d)
+	}
 	switch {
 	case raw.failure() != nil:
 		return raw.failure()
 	case err == io.EOF:
-		return err
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		return cfg.fail("the %s data is truncated", c.name).WithHint("download or write the file again")
-	}
-	return cfg.fail("the %s data is corrupt: %s", c.name, strings.TrimPrefix(err.Error(), c.name+": "))
-}
-
-// expandGzip takes members one by one, since the library would hold back the end of each until
-// the next one starts.
-func expandGzip(to *ring, src io.Reader) error {
-	in := bufio.NewReaderSize(src, chunkSize)
-	var member gzip.Reader
-	for {
-		if err := member.Reset(in); err == io.EOF {
-			return io.ErrUnexpectedEOF
-		} else if err != nil {
-			return err
-		}
-		member.Multistream(false)
-		if err := to.fill(&member); err != io.EOF {
-			return err
-		}
-		next, err := in.Peek(1)
-		for ; err == nil && next[0] == 0; next, err = in.Peek(1) { // tapes and tar pad with zeros
-			in.Discard(1)
-		}
-		if err != nil {
-			return err
-		}
-		if next[0] != 0x1f {
-			return errors.New("other bytes follow its end")
-		}
-	}
-}
-
-func expandZstd(to *ring, src io.Reader) error {
-	const longestWindow = 1 << 31 // of zstd --long=31
-	d, err := zstd.NewReader(src,
-		zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(longestWindow))
-	if err != nil {
+		c.idle.Put(d)
 		return err
 	}
-	defer d.Close()
-	return to.fill(d)
+	return c.describe(err, cfg)
 }
 
-func expandBzip2(to *ring, src io.Reader) error {
-	return to.fill(bzip2.NewReader(bufio.NewReaderSize(src, chunkSize)))
-}
-
-func expandXZ(to *ring, src io.Reader) error {
-	tail := &xzTail{src: src}
-	// DictCap is a lower bound: each block asks for the dictionary it needs.
-	d, err := xz.ReaderConfig{DictCap: lzma.MinDictCap}.NewReader(bufio.NewReaderSize(tail, chunkSize))
-	if err == nil {
-		err = to.fill(d)
+func (c *codec) open(src *bufio.Reader, cfg *Config) (decompressor, error) {
+	d, ok := c.idle.Get().(decompressor)
+	if !ok {
+		d = c.create()
 	}
-	if tail.ended && string(tail.last[:]) != "YZ" {
+	return d, unexpected(d.reset(src, cfg.MaxWindow))
+}
+
+// unexpected turns an end of input into an error.
+func unexpected(err error) error {
+	if err == io.EOF {
 		return io.ErrUnexpectedEOF
 	}
 	return err
 }
 
-// xzTail notes how its source ends, padding aside, so that the footer's magic can be checked:
-// the library takes a stream that is cut between blocks for a whole one.
-type xzTail struct {
-	src   io.Reader
-	last  [2]byte
-	ended bool
+// describe words an error of the codec's library.
+func (c *codec) describe(err error, cfg *Config) error {
+	switch {
+	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, xz.ErrBuf):
+		return cfg.fail("the %s data is truncated", c.name).WithHint(fetchAgain)
+	case errors.Is(err, errZstdWindow), errors.Is(err, xz.ErrMemlimit):
+		return cfg.fail("the %s data needs a window larger than the limit of %s", c.name, formatSize(cfg.MaxWindow)).
+			WithHint("raise the limit with --max-window; the window is held in memory")
+	case errors.Is(err, xz.ErrOptions), errors.Is(err, xz.ErrUnsupportedCheck):
+		return cfg.fail("the xz data uses a filter or check that is not supported").WithHint(unpackHint)
+	case errors.Is(err, xz.ErrData):
+		err = errors.New("a block or its checksum is wrong")
+	}
+	return cfg.fail("the %s data is corrupt: %s", c.name, strings.TrimPrefix(err.Error(), c.name+": ")).WithHint(fetchAgain)
 }
 
-func (t *xzTail) Read(p []byte) (int, error) {
-	n, err := t.src.Read(p)
-	data := bytes.TrimRight(p[:n], "\x00")
-	for _, c := range data[max(0, len(data)-len(t.last)):] {
-		t.last = [2]byte{t.last[1], c}
+func formatSize(n int64) string {
+	if n%(1<<20) == 0 {
+		return fmt.Sprintf("%d MiB", n>>20)
 	}
-	t.ended = err == io.EOF
+	return fmt.Sprintf("%d bytes", n)
+}
+
+// gzipReader takes members one by one, since the library would hold back the end of each until
+// the next one starts.
+type gzipReader struct {
+	src     *bufio.Reader
+	member  gzip.Reader
+	between bool // the member has ended
+}
+
+func (g *gzipReader) reset(src *bufio.Reader, _ int64) error {
+	g.src, g.between = src, false
+	err := g.member.Reset(src)
+	g.member.Multistream(false)
+	return unexpected(err)
+}
+
+func (g *gzipReader) Read(p []byte) (int, error) {
+	if g.between {
+		next, err := skipZeros(g.src) // tapes and tar pad with zeros
+		if err != nil {
+			return 0, err
+		}
+		if next != 0x1f {
+			return 0, errors.New("other bytes follow its end")
+		}
+		if err := g.reset(g.src, 0); err != nil {
+			return 0, err
+		}
+	}
+	n, err := g.member.Read(p)
+	if g.between = err == io.EOF; g.between {
+		return n, nil
+	}
 	return n, err
+}
+
+// skipZeros returns the first other byte, and leaves it unread.
+func skipZeros(src *bufio.Reader) (byte, error) {
+	for {
+		c, err := src.ReadByte()
+		if err != nil {
+			return 0, err
+		}
+		if c != 0 {
+			return c, src.UnreadByte()
+		}
+	}
+}
+
+type xzReader struct {
+	*xz.Reader
+	maxWindow int64
+}
+
+func (x *xzReader) reset(src *bufio.Reader, maxWindow int64) (err error) {
+	if x.Reader != nil && x.maxWindow == maxWindow {
+		return x.Reset(src)
+	}
+	x.maxWindow = maxWindow
+	x.Reader, err = xz.NewReader(src, uint32(min(maxWindow, math.MaxUint32)))
+	return err
+}
+
+type bzip2Reader struct{ io.Reader }
+
+func (b *bzip2Reader) reset(src *bufio.Reader, _ int64) error {
+	b.Reader = bzip2.NewReader(src)
+	return nil
+}
+
+// deflateReader reads no byte of its source past the end of the data.
+type deflateReader struct{ io.Reader }
+
+func (d *deflateReader) reset(src *bufio.Reader, _ int64) error {
+	if used, ok := d.Reader.(flate.Resetter); ok {
+		return used.Reset(src, nil)
+	}
+	d.Reader = flate.NewReader(src)
+	return nil
 }

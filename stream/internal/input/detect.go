@@ -41,23 +41,35 @@ func (t *Text) decode(head *lookahead) error {
 		return err
 	}
 	t.last = d.head
+	if t.Kind == XML && t.cfg.Fragment && (d.charset.Unit != 1 || t.cfg.Encoding != "") {
+		later := &redeclarer{cfg: &t.cfg}
+		if d.by == byDeclaration {
+			later.charset = d.charset.Name
+		}
+		t.altered, t.last = true, t.filter(t.last, later.convert)
+	}
 	switch {
 	case t.cfg.Repairs != nil:
 		t.altered = true
-		t.last = newFilter(t.last, repairBytes(t.cfg.Repairs))
+		t.last = t.filter(t.last, repairBytes(t.cfg.Repairs))
 		if t.Kind != CSV && t.Kind != TSV { // a cell is mended when it is written
-			t.last = newFilter(t.last, newMender(t.Kind, t.cfg.Repairs).convert)
+			m := newMender(t.Kind, t.cfg.Repairs)
+			m.external = t.cfg.Declared
+			t.last = t.filter(t.last, m.convert)
 		}
 	case (t.Kind == CSV || t.Kind == TSV) && d.charset.Unit == 1:
-		t.unchecked = true
-		t.last = newFilter(t.last, (&guesser{cfg: &t.cfg, isUTF8: d.by != unsettled}).convert)
+		t.unchecked, t.guesser = true, &guesser{cfg: &t.cfg, isUTF8: d.by != unsettled}
+		t.last = t.filter(t.last, t.guesser.convert)
 	}
 	return nil
 }
 
 func (d *detector) examine() (err error) {
+	if d.text.origin.archive != nil && (isZip(d.head) || isTar(d.head)) {
+		return d.cfg.fail("this is an archive or an Office file inside an archive").WithHint("unpack the outer one first, or " + memberHint)
+	}
 	if err := refuseForeign(d.head, d.cfg); err != nil {
-		return err
+		return d.refuse(err)
 	}
 	if err := d.readMark(); err != nil {
 		return err
@@ -66,7 +78,7 @@ func (d *detector) examine() (err error) {
 		return d.head.failure()
 	}
 	if err := refuseStray(d.head, d.cfg); err != nil {
-		return err
+		return d.refuse(err)
 	}
 	if d.text.Kind, err = decideKind(d.head, d.cfg); err != nil {
 		return err
@@ -82,6 +94,14 @@ func (d *detector) examine() (err error) {
 	return nil
 }
 
+// refuse returns the error for what is not text. In an archive, that is most likely a member to leave out.
+func (d *detector) refuse(err *fault.Error) error {
+	if d.text.origin.archive != nil {
+		err.Hint = memberHint
+	}
+	return err
+}
+
 // settle decodes all that is not yet dropped as c.
 func (d *detector) settle(c charset.Charset, by evidence) {
 	if c.Name == charset.ASCII && d.cfg.Repairs != nil {
@@ -90,7 +110,7 @@ func (d *detector) settle(c charset.Charset, by evidence) {
 	d.charset, d.by = c, by
 	if c.Unit != 1 {
 		d.text.altered = true
-		d.head = &lookahead{from: newFilter(d.head, newDecoder(c, d.cfg))}
+		d.head = &lookahead{from: d.text.filter(d.head, newDecoder(c, d.cfg))}
 	}
 }
 

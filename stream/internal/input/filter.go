@@ -24,14 +24,20 @@ type filter struct {
 }
 
 func newFilter(from stage, convert converter) *filter {
-	return &filter{from: from, convert: convert, in: make([]byte, 0, chunkSize)}
+	return &filter{from: from, convert: convert, in: newBuffer(chunkSize)[:0], out: newBuffer(chunkSize)[:0]}
+}
+
+func (f *filter) release() {
+	releaseBuffer(f.in)
+	releaseBuffer(f.out)
+	*f = filter{}
 }
 
 func (f *filter) empty() bool { return f.sent == len(f.out) && f.err == nil }
 
 // step converts the result of one read.
 func (f *filter) step() {
-	n, readErr := f.from.Read(f.in[len(f.in):cap(f.in)])
+	n, readErr := f.from.Read(f.in[len(f.in):chunkSize])
 	f.in = f.in[:len(f.in)+n]
 	var used int
 	f.out, used, f.err = f.convert(f.out[:0], f.in, readErr == io.EOF)

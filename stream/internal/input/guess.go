@@ -2,6 +2,7 @@ package input
 
 import (
 	"strings"
+	"sync/atomic"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -14,7 +15,17 @@ import (
 type guesser struct {
 	cfg            *Config
 	isUTF8, is1252 bool
-	previous       byte // the last one read as Windows-1252 or ASCII
+	previous       byte          // the last one read as Windows-1252 or ASCII
+	first          atomic.Uint32 // the first byte outside ASCII that was read as Windows-1252, or 0
+}
+
+func (g *guesser) warning() *fault.Error {
+	c := byte(g.first.Load())
+	if c == 0 {
+		return nil
+	}
+	return g.cfg.fail("the text is not UTF-8, so it was read as windows-1252, in which byte 0x%02X is %q", c, from1252(c)).
+		WithHint("name the charset with " + g.cfg.EncodingFlag + ", such as windows-1252 or windows-1250")
 }
 
 func (g *guesser) convert(dst, src []byte, atEOF bool) ([]byte, int, error) {
@@ -33,7 +44,10 @@ func (g *guesser) convert(dst, src []byte, atEOF bool) ([]byte, int, error) {
 			g.isUTF8 = true
 			break
 		}
-		g.is1252 = true
+		if !g.is1252 {
+			g.is1252 = true
+			g.first.Store(uint32(run[0]))
+		}
 		if err := g.check1252(run, next); err != nil {
 			return dst, i, err
 		}

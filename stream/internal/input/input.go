@@ -7,11 +7,16 @@
 // Open looks at the first bytes through a lookahead, and waits for another byte only while a
 // decision depends on it. Every stage delivers all its good bytes before an error, and repeats
 // that error from then on. Only the ring has a goroutine.
+//
+// OpenAll also reads archives. Their members are read from the lookahead, and each is the origin
+// of a chain of its own.
 package input
 
 import (
 	"context"
 	"io"
+	"io/fs"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -20,7 +25,10 @@ import (
 )
 
 // Repairs counts what was mended, by kind.
-type Repairs struct{ Ampersands, Entities, Bytes, Characters atomic.Int64 }
+type Repairs struct {
+	Ampersands, Entities, Bytes, Characters atomic.Int64
+	Declarations                            atomic.Int64 // broken ones in an internal DTD
+}
 
 // Config says what is known of an input.
 type Config struct {
@@ -29,6 +37,12 @@ type Config struct {
 	Encoding     string   // overrides all but a byte-order mark
 	EncodingFlag string   // the flag that sets Encoding, for hints
 	Repairs      *Repairs // nil for no repair
+	MaxWindow    int64    // the largest window that a codec may have, in bytes; 0 for DefaultMaxWindow
+	Members      []string // patterns that choose the members of an archive; none for all
+	Fragment     bool     // XML may be several documents joined end to end
+
+	// Declared, if set, reports whether an external DTD declares an entity, so that repair leaves it alone.
+	Declared func(name string) bool
 
 	// Progress, if set, is given the size of each stretch of raw input when it is first read.
 	// Calls do not overlap, but may come from any goroutine.
@@ -53,16 +67,21 @@ const briefly = 2 * time.Millisecond
 // Text is an input as UTF-8, without a byte-order mark. Only CSV, TSV and repaired text are
 // sure to be valid UTF-8; the parsers of the other kinds check it as they go.
 type Text struct {
-	Kind Kind // never AnyDocument or AnyData
+	Name string // for messages: Config.Name, and for a member of an archive a slash and its own name
+	Kind Kind   // never AnyDocument or AnyData
 
 	// LegacyMeta is set when an HTML meta element still names a legacy charset,
 	// so that the output is only read rightly if it is ASCII.
 	LegacyMeta bool
 
-	cfg    Config
-	origin *origin
-	ring   *ring // nil if the origin is read directly
-	last   stage
+	cfg     Config
+	origin  *origin
+	ring    *ring    // nil if the origin is read directly
+	guesser *guesser // nil unless the text is a table
+
+	mu      sync.Mutex // held while the stages are in use, so that Close can wait for that
+	last    stage      // nil once closed
+	filters []*filter
 
 	altered   bool  // the text is not simply a stretch of the origin
 	dropped   int64 // bytes of the origin before that stretch
@@ -71,11 +90,7 @@ type Text struct {
 
 // Open reads as much of r as it takes to tell its compression, charset and kind.
 func Open(ctx context.Context, r io.Reader, cfg Config) (*Text, error) {
-	if cfg.EncodingFlag == "" {
-		cfg.EncodingFlag = "--encoding"
-	}
-	t := &Text{cfg: cfg}
-	t.origin = newOrigin(ctx, r, &t.cfg)
+	t := newText(ctx, r, cfg)
 	if err := t.decode(t.unpack()); err != nil {
 		t.Close()
 		return nil, err
@@ -83,10 +98,30 @@ func Open(ctx context.Context, r io.Reader, cfg Config) (*Text, error) {
 	return t, nil
 }
 
+func newText(ctx context.Context, r io.Reader, cfg Config) *Text {
+	if cfg.EncodingFlag == "" {
+		cfg.EncodingFlag = "--encoding"
+	}
+	if cfg.MaxWindow <= 0 {
+		cfg.MaxWindow = DefaultMaxWindow
+	}
+	t := &Text{Name: cfg.Name, cfg: cfg}
+	t.origin = newOrigin(ctx, r, &t.cfg)
+	return t
+}
+
+// filter returns a stage that converts from, and whose buffers Close gives back.
+func (t *Text) filter(from stage, convert converter) stage {
+	f := newFilter(from, convert)
+	t.filters = append(t.filters, f)
+	return f
+}
+
 // unpack returns the origin's bytes, decompressed.
 func (t *Text) unpack() *lookahead {
 	raw := &lookahead{from: t.origin}
-	if t.origin.steady && sniffCodec(raw) == nil {
+	// A member gets a ring in any case, so that its archive is unpacked on another thread.
+	if t.origin.steady && t.origin.archive == nil && sniffCodec(raw) == nil {
 		return raw
 	}
 	t.altered = true
@@ -101,6 +136,11 @@ func (t *Text) unpack() *lookahead {
 
 // Read returns what is at hand, without waiting to fill p.
 func (t *Text) Read(p []byte) (int, error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.last == nil {
+		return 0, t.origin.describe(fs.ErrClosed)
+	}
 	if err := context.Cause(t.origin.ctx); err != nil || len(p) == 0 {
 		return 0, err
 	}
@@ -108,7 +148,14 @@ func (t *Text) Read(p []byte) (int, error) {
 }
 
 // Ready reports whether Read would return without waiting for a pipe.
-func (t *Text) Ready() bool { return t.origin.steady || t.last.ready(briefly) }
+func (t *Text) Ready() bool {
+	if t.origin.steady {
+		return true
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.last == nil || t.last.ready(briefly)
+}
 
 // Random returns the text and its size if it is simply a stretch of a regular file or of memory.
 // Use either that or Read. For CSV and TSV, whose charset may show only in the last byte, the first
@@ -130,11 +177,27 @@ func (t *Text) Random() (io.ReaderAt, int64, bool) {
 // Changed returns an error if the input is a regular file whose size or time differ from Open.
 func (t *Text) Changed() error { return t.origin.changed() }
 
-// Close stops reading ahead. It does not close the reader given to Open.
+// Guess returns a warning if the text so far was read in a code page that nothing named, or else nil.
+// It may be called after Close.
+func (t *Text) Guess() *fault.Error {
+	if t.guesser == nil {
+		return nil
+	}
+	return t.guesser.warning()
+}
+
+// Close stops reading ahead, and gives back the buffers and the codec. It does not close the reader
+// given to Open, so what Random returned still works. It may be called twice, and during a Read.
 func (t *Text) Close() {
 	if t.ring != nil {
 		t.ring.close()
 	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, f := range t.filters {
+		f.release()
+	}
+	t.last, t.filters = nil, nil
 }
 
 // CheckCharset returns an error if name cannot serve as Config.Encoding.

@@ -82,11 +82,8 @@ func runConverter(c converter, pieces ...string) (string, error) {
 
 // piecewise is a source that never waits and gives one piece to a read, with no ring to join them.
 func piecewise(t *testing.T, cfg Config, r io.Reader) outcome {
-	text := &Text{cfg: cfg}
-	if cfg.EncodingFlag == "" {
-		text.cfg.EncodingFlag = "--encoding"
-	}
-	text.origin = &origin{ctx: t.Context(), cfg: &text.cfg, r: r, steady: true}
+	text := newText(t.Context(), r, cfg)
+	text.origin.steady = true
 	defer text.Close()
 	if err := text.decode(text.unpack()); err != nil {
 		return outcome{err: describe(err)}
@@ -224,6 +221,60 @@ func TestTableCharsets(t *testing.T) {
 	if got := read(t, strings.NewReader(start+"\xe9"), cfg); got.text != start+"é" {
 		t.Errorf("a late Windows-1252 byte: error %q", got.err)
 	}
+}
+
+func TestGuess(t *testing.T) {
+	for _, c := range []struct{ flag, data, want string }{
+		{data: "name\nDvořák\n"},
+		{flag: "windows-1250", data: "name\nDvo\xf8\xe1k\n"},
+		{data: "name\nDvo\xf8\xe1k\n", want: "f: the text is not UTF-8, so it was read as windows-1252, in which byte 0xF8 is 'ø' | " +
+			"name the charset with --data-encoding, such as windows-1252 or windows-1250"},
+	} {
+		text := mustOpen(t, t.Context(), strings.NewReader(c.data), Config{Name: "f", Kind: CSV, Encoding: c.flag, EncodingFlag: "--data-encoding"})
+		io.Copy(io.Discard, text)
+		text.Close()
+		got := ""
+		if warning := text.Guess(); warning != nil {
+			got = describe(warning)
+		}
+		if got != c.want {
+			t.Errorf("%q: got %q, want %q", c.data, got, c.want)
+		}
+	}
+}
+
+func TestJoinedCharsets(t *testing.T) {
+	const share = " | joined documents must share one charset; convert them, or give them as separate files"
+	utf8, latin1, bare := declare("UTF-8"), declare("latin1"), `<?xml version="1.0"?>`
+	quoted := "<a><![CDATA[" + utf8 + "]]><!--" + utf8 + "--></a>"
+	for _, c := range []struct{ flag, data, text, err string }{
+		{data: latin1 + "\xe9" + declare("ISO-8859-1") + "\xe9" + declare("ASCII"), text: utf8 + "é" + utf8 + "é" + utf8},
+		{data: latin1 + quoted + latin1, text: utf8 + quoted + utf8},
+		{data: in(utf16LE, mark+declare("UTF-16")+"é"+mark+declare("UTF-16")), text: utf8 + "é" + mark + utf8},
+		{flag: "latin1", data: utf8 + "\xe9" + declare("koi8-r") + bare, text: utf8 + "é" + utf8 + bare},
+		{flag: "utf-8", data: latin1 + "é" + latin1, text: utf8 + "é" + utf8},
+		{data: latin1 + "<a/>" + utf8, text: utf8 + "<a/>", err: "f: this document is in UTF-8, but the first is in ISO-8859-1" + share},
+		{data: latin1 + "<a/>" + bare, text: utf8 + "<a/>", err: "f: this document is in UTF-8, but the first is in ISO-8859-1" + share},
+	} {
+		expect(t, Config{Name: "f", Encoding: c.flag, Fragment: true}, c.data, outcome{kind: XML, text: c.text, err: c.err})
+	}
+}
+
+func FuzzRedeclarer(f *testing.F) {
+	f.Add("<a><![CDATA[]]]><!-- --><?p?></a>"+declare("latin1")+declare("UTF-8"), uint(9))
+	f.Fuzz(func(t *testing.T, data string, cut uint) {
+		cut %= uint(len(data) + 1)
+		convert := func(pieces ...string) (string, error) {
+			return runConverter((&redeclarer{cfg: new(Config), charset: "ISO-8859-1"}).convert, pieces...)
+		}
+		want, wantErr := convert(data)
+		if got, err := convert(data[:cut], data[cut:]); got != want || describe(err) != describe(wantErr) {
+			t.Errorf("got %q, %v; want %q, %v", got, err, want, wantErr)
+		}
+		if !strings.Contains(data, "<?xml") && want != data {
+			t.Errorf("%q differs without a declaration", want)
+		}
+	})
 }
 
 func TestSingleByteAgreesWithGeneral(t *testing.T) {

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"github.com/talstream/talstream/stream/internal/fault"
 )
 
 // Kind is the format of an input.
@@ -179,7 +181,7 @@ func jsonLine(l *lookahead, start int) (end int, ok bool) {
 
 const (
 	saveAsCSV = "save the sheet as CSV"
-	unpackIt  = "unpack it first; gzip, zstd, bzip2 and xz are read directly"
+	unpackIt  = "unpack it first; zip, tar, gzip, zstd, bzip2 and xz are read directly"
 	exportIt  = "export the data as XML, JSON or CSV"
 )
 
@@ -199,7 +201,7 @@ var foreignFormats = []struct{ magic, what, hint string }{
 	{"\xff\xd8\xff", "a JPEG image", ""},
 }
 
-func refuseForeign(l *lookahead, cfg *Config) error {
+func refuseForeign(l *lookahead, cfg *Config) *fault.Error {
 	for _, f := range foreignFormats {
 		if l.matches(0, f.magic) {
 			return cfg.fail("this is %s, not text", f.what).WithHint(f.hint)
@@ -210,7 +212,7 @@ func refuseForeign(l *lookahead, cfg *Config) error {
 
 // refuseStray turns away what the lenient CSV reader would make rows of, and a parser would
 // describe less well: binary files, and data pasted with its Markdown fence.
-func refuseStray(l *lookahead, cfg *Config) error {
+func refuseStray(l *lookahead, cfg *Config) *fault.Error {
 	const sample = 512
 	if cfg.Kind != AnyDocument && cfg.Kind != XML && cfg.Kind != HTML && l.matches(0, "```") {
 		return cfg.fail("the data starts with a Markdown code fence").WithHint("remove the lines of ```")

@@ -16,11 +16,12 @@ import (
 
 // origin is the reader given to Open.
 type origin struct {
-	ctx    context.Context
-	cfg    *Config
-	r      io.Reader
-	steady bool  // reads never wait for another process
-	offset int64 // bytes that Read has returned
+	ctx     context.Context
+	cfg     *Config
+	r       io.Reader
+	steady  bool    // reads never wait for another process
+	offset  int64   // bytes that Read has returned
+	archive *origin // that r is a member of, or nil
 
 	at         io.ReaderAt // nil if r cannot be read by offset
 	base, size int64       // the part of it that was unread at Open
@@ -85,7 +86,7 @@ func (o *origin) report(end int64) {
 }
 
 func (o *origin) describe(err error) error {
-	if err == nil || err == io.EOF {
+	if _, worded := err.(*fault.Error); err == nil || err == io.EOF || worded && o.archive != nil {
 		return err
 	}
 	failure := o.cfg.fail("cannot read: %v", fault.WithoutPath(err))
@@ -94,6 +95,9 @@ func (o *origin) describe(err error) error {
 }
 
 func (o *origin) changed() error {
+	if o.archive != nil {
+		return o.archive.changed()
+	}
 	if o.file == nil {
 		return nil
 	}
@@ -154,7 +158,8 @@ func (s *stretch) readQuietly(p []byte, offset int64) (int, error) {
 
 // isUTF8 is also false when a read fails; Read then meets the failure in its place.
 func (s *stretch) isUTF8() bool {
-	buf := make([]byte, chunkSize)
+	buf := newBuffer(chunkSize)
+	defer releaseBuffer(buf)
 	for offset := int64(0); ; {
 		n, err := s.readQuietly(buf, offset)
 		if err != nil {

@@ -190,9 +190,10 @@ func TestCloseWithAFullRing(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		text := mustOpen(t, t.Context(), io.MultiReader(strings.NewReader(strings.Repeat(member, maxRing))), Config{})
 		synctest.Wait()
+		size := len(text.ring.buf)
 		text.Close()
-		if !isClosed(text.ring.done) || len(text.ring.buf) != maxRing {
-			t.Errorf("the goroutine goes on, or the ring has %d bytes", len(text.ring.buf))
+		if !isClosed(text.ring.done) || size != maxRing || text.ring.buf != nil {
+			t.Errorf("the goroutine goes on, or the ring had %d bytes and keeps %d", size, len(text.ring.buf))
 		}
 	})
 }

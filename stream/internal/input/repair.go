@@ -3,6 +3,8 @@ package input
 import (
 	"bytes"
 	"unicode/utf8"
+
+	"github.com/talstream/talstream/stream/internal/markup"
 )
 
 // RepairMarkup mends a fragment of XML as Config.Repairs does a document.
@@ -78,6 +80,10 @@ type mender struct {
 	tail [2]byte // the last bytes written before out
 	seam bool    // a character was dropped, and what follows could complete a delimiter
 
+	held      []byte // input that is not used yet; a DOCTYPE may be longer than a filter could hold back
+	atDoctype bool   // a DOCTYPE comes next, and has not been checked
+	checked   bool   // one comes next, and has been
+
 	entities
 }
 
@@ -90,8 +96,31 @@ func newMender(kind Kind, counts *Repairs) *mender {
 
 func (m *mender) convert(dst, src []byte, atEOF bool) ([]byte, int, error) {
 	m.out = dst
+	text := src
+	if len(m.held) > 0 {
+		m.held = append(m.held, src...)
+		if text = m.held; m.atDoctype && !atEOF && len(text) < maxDoctype && bytes.IndexByte(src, '>') < 0 {
+			return dst, len(src), nil
+		}
+	}
+	used := m.mend(text, atEOF)
+	m.tail = m.written()
+	m.held = append(m.held[:0], text[used:]...)
+	return m.out, len(src), nil
+}
+
+// mend returns how much of src it used.
+func (m *mender) mend(src []byte, atEOF bool) int {
 	i := 0
 	for i < len(src) {
+		if m.atDoctype {
+			n, ok := m.doctype(src[i:], atEOF)
+			if !ok {
+				break
+			}
+			i += n
+			continue
+		}
 		if !m.seam {
 			from, stop := i, &stops[m.region]
 			for i < len(src) && !stop[src[i]] {
@@ -104,13 +133,29 @@ func (m *mender) convert(dst, src []byte, atEOF bool) ([]byte, int, error) {
 		view := src[i:min(len(src), i+lookLimit)]
 		m.final = atEOF || len(view) == lookLimit
 		n := m.step(view)
-		if n == 0 {
+		if n == 0 && !m.atDoctype {
 			break
 		}
 		i += n
 	}
-	m.tail = m.written()
-	return m.out, i, nil
+	return i
+}
+
+// maxDoctype bounds what is held in search of the end of a DOCTYPE.
+const maxDoctype = 1 << 20
+
+// doctype checks the DOCTYPE that text starts with, unless it must wait for more. If that is broken,
+// it writes the mended one and returns the length of the original.
+func (m *mender) doctype(text []byte, atEOF bool) (n int, ok bool) {
+	view := text[:min(len(text), maxDoctype)]
+	mended, ok := markup.MendDoctype(view[:wholeRunes(view)], atEOF || len(view) == maxDoctype)
+	if !ok {
+		return 0, false
+	}
+	m.atDoctype, m.checked = false, true
+	m.counts.Declarations.Add(int64(mended.Faults))
+	m.mend(mended.Text, true)
+	return mended.Replaces, true
 }
 
 // written returns the last two bytes of output.
@@ -207,14 +252,18 @@ func (m *mender) leaveAt(view []byte, end string) int {
 	return m.keep(view[:1])
 }
 
-const entityOpener = "<!ENTITY"
+const (
+	entityOpener  = "<!ENTITY"
+	doctypeOpener = "<!DOCTYPE"
+	xmlOpener     = "<?xml "
+)
 
 var openers = []struct {
 	text     string
 	from, to region
 }{
-	{"<!--", inContent, inComment}, {"<?", inContent, inPI},
-	{"<![CDATA[", inContent, inCDATA}, {"<!DOCTYPE", inContent, inDeclaration},
+	{"<!--", inContent, inComment}, {xmlOpener, inContent, inPI}, {"<?", inContent, inPI},
+	{"<![CDATA[", inContent, inCDATA}, {doctypeOpener, inContent, inDeclaration},
 	{"<!--", inSubset, inComment}, {"<?", inSubset, inPI},
 	{entityOpener, inSubset, inDeclaration}, {"<!", inSubset, inDeclaration},
 }
@@ -246,7 +295,15 @@ func (m *mender) open(view []byte) int {
 		if !yes {
 			continue
 		}
-		if o.text == entityOpener {
+		switch o.text {
+		case xmlOpener:
+			m.forget()
+		case doctypeOpener:
+			if m.atDoctype, m.checked = !m.checked, false; m.atDoctype {
+				return 0
+			}
+			m.forget()
+		case entityOpener:
 			rest := bytes.TrimLeft(view[len(o.text):], " \t\r\n")
 			n := nameLength(rest)
 			if n == len(rest) && !m.final {

@@ -6,10 +6,10 @@ import (
 	"unicode/utf8"
 )
 
-type tally struct{ ampersands, entities, bytes, characters int64 }
+type tally struct{ ampersands, entities, bytes, characters, declarations int64 }
 
 func tallyOf(r *Repairs) tally {
-	return tally{r.Ampersands.Load(), r.Entities.Load(), r.Bytes.Load(), r.Characters.Load()}
+	return tally{r.Ampersands.Load(), r.Entities.Load(), r.Bytes.Load(), r.Characters.Load(), r.Declarations.Load()}
 }
 
 var repairCases = []struct {
@@ -27,11 +27,24 @@ var repairCases = []struct {
 	{"<!---\x01- -\x01--><?p ?\x01>?>", "<!--- - - --><?p ? >?>", tally{characters: 3}},
 	{
 		`<!DOCTYPE a [<!-- ' --><!ENTITY nbsp "]>&"><!ENTITY own '&x;'>]><a>&nbsp;&own;&copy;&x;`,
-		`<!DOCTYPE a [<!-- ' --><!ENTITY nbsp "]>&"><!ENTITY own '&x;'>]><a>&nbsp;&own;&#169;&amp;x;`,
-		tally{ampersands: 1, entities: 1},
+		`<!DOCTYPE a [<!-- ' --><!ENTITY nbsp "]>&amp;"><!ENTITY own '&x;'>]><a>&nbsp;&own;&#169;&amp;x;`,
+		tally{ampersands: 1, entities: 1, declarations: 1},
 	},
 	{`<!DOCTYPE a SYSTEM "a?b&c"><a>&own;&copy;&1;`, `<!DOCTYPE a SYSTEM "a?b&c"><a>&own;&#169;&amp;1;`, tally{ampersands: 1, entities: 1}},
 	{data: `<!DOCTYPE a [<!ENTITY % p SYSTEM "p">%p;]><a>&own;`},
+	{"<a k='&#55357;&#56832;'>&#xD83D;&#xde00;", "<a k='&#128512;'>&#128512;", tally{characters: 2}},
+	{"<a>&#xDE00;&#xD83D;&#65;&#xD83D;&#xD83D;&#xDE00;&#xD83D;", "<a>&#65;&#128512;", tally{characters: 5}},
+	{
+		"<!DOCTYPE a [<!ENTITY e '1'<!ENTITY f 'é>\n]><a k=''>&e;&f;",
+		"<!DOCTYPE a [<!ENTITY e '1'>              \n]><a k=''>&e;&amp;f;",
+		tally{ampersands: 1, declarations: 2},
+	},
+	{data: "<![CDATA[<!DOCTYPE a [?]>]]><!-- <!DOCTYPE a [?]> -->"},
+	{
+		`<!DOCTYPE a [<!ENTITY e "">]><a/><!DOCTYPE a [?]>&e;<!DOCTYPE a SYSTEM "a">&e;<?xml version="1.0"?>&e;`,
+		`<!DOCTYPE a [<!ENTITY e "">]><a/><!DOCTYPE a [ ]>&amp;e;<!DOCTYPE a SYSTEM "a">&e;<?xml version="1.0"?>&amp;e;`,
+		tally{ampersands: 2, declarations: 1},
+	},
 }
 
 func TestRepairXML(t *testing.T) {
@@ -45,6 +58,24 @@ func TestRepairXML(t *testing.T) {
 		}
 		expect(t, Config{Repairs: &counts}, c.data, outcome{kind: XML, text: c.want})
 	}
+}
+
+func TestRepairALongDoctype(t *testing.T) {
+	for _, size := range []int{3 * chunkSize, maxDoctype + chunkSize} {
+		sound := "<!DOCTYPE a [" + strings.Repeat("<!ELEMENT a ANY>", size/16)
+		want := sound + " ]><a>&amp;"
+		if size > maxDoctype {
+			want = sound + "?]><a>&amp;"
+		}
+		if got := read(t, strings.NewReader(sound+"?]><a>&"), Config{Repairs: new(Repairs)}); got.text != want {
+			t.Errorf("%d bytes end in %q, %s", size, got.text[max(0, len(got.text)-20):], got.err)
+		}
+	}
+}
+
+func TestRepairKeepsTheEntitiesOfAnExternalDTD(t *testing.T) {
+	cfg := Config{Repairs: new(Repairs), Declared: func(name string) bool { return name == "agr" || name == "copy" }}
+	expect(t, cfg, "<a>&agr;&copy;&bgr;", outcome{kind: XML, text: "<a>&agr;&copy;&amp;bgr;"})
 }
 
 func TestRepairOtherKinds(t *testing.T) {

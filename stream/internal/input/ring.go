@@ -23,6 +23,7 @@ type ring struct {
 	buf         []byte
 	start, used int
 	err         error // follows the bytes
+	users       int   // of buf: the goroutine until it ends, and the reader until stop
 
 	filled, drained chan struct{} // each holds at most one wake-up
 	timer           *time.Timer
@@ -36,7 +37,7 @@ type ring struct {
 // startRing runs produce, whose result ends the stream, on a new goroutine.
 func startRing(o *origin, produce func(*ring) error) *ring {
 	r := &ring{
-		origin: o, buf: make([]byte, minRing),
+		origin: o, buf: newBuffer(minRing), users: 2,
 		filled: make(chan struct{}, 1), drained: make(chan struct{}, 1),
 		closed: make(chan struct{}), done: make(chan struct{}), stopped: make(chan struct{}),
 	}
@@ -47,9 +48,20 @@ func startRing(o *origin, produce func(*ring) error) *ring {
 		r.mu.Lock()
 		r.err = err
 		r.mu.Unlock()
+		r.leave()
 		wake(r.filled)
 	}()
 	return r
+}
+
+// leave gives back the buffer when its last user has no more need of it.
+func (r *ring) leave() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.users--; r.users == 0 {
+		releaseBuffer(r.buf)
+		r.buf, r.start, r.used = nil, 0, 0
+	}
 }
 
 func wake(c chan struct{}) {
@@ -99,9 +111,10 @@ func (r *ring) free() []byte {
 	case r.used == 0:
 		r.start = 0
 	case r.used == len(r.buf) && len(r.buf) < maxRing:
-		larger := make([]byte, 4*len(r.buf))
+		larger := newBuffer(4 * len(r.buf))
 		n := copy(larger, r.buf[r.start:])
 		copy(larger[n:], r.buf[:r.start])
+		releaseBuffer(r.buf)
 		r.buf, r.start = larger, 0
 	}
 	end := (r.start + r.used) % len(r.buf)
@@ -182,6 +195,7 @@ func (r *ring) close() {
 func (r *ring) stop() {
 	defer close(r.stopped)
 	close(r.closed)
+	r.leave()
 	if isClosed(r.done) {
 		return
 	}
