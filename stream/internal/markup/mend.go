@@ -136,7 +136,7 @@ func nextSound(b []byte, start int, root string) (next int, settled bool) {
 		case subsetEnd(b, i) > 0 && b[i-1] != ']', startsElement(rest, root),
 			slices.ContainsFunc(soundOpeners, func(opener string) bool { return hasPrefix(rest, opener) }):
 			return i, true
-		case hasPrefix(rest, "</") && bytes.IndexAny(b[start:i], `"'`) < 0: // content, not the value of an entity
+		case hasPrefix(rest, "</") && !bytes.ContainsAny(b[start:i], `"'`): // content, not the value of an entity
 			return 0, true
 		}
 	}
