@@ -2,8 +2,8 @@ package python
 
 import (
 	"math"
-	"unicode/utf8"
 
+	"github.com/talstream/talstream/eval/internal/python/chars"
 	"github.com/talstream/talstream/eval/internal/python/number"
 	"github.com/talstream/talstream/eval/internal/python/syntax"
 	"github.com/talstream/talstream/scope"
@@ -37,7 +37,7 @@ var builtins = map[string]*function{
 
 	"date":      define("when format=", dateFunction),
 	"json":      define("x /", jsonFunction),
-	"lookup":    define("records field value", lookup),
+	"lookup":    lookupFunction,
 	"matches":   define("s regexp", matchesFunction),
 	"sub":       define("regexp new s", subFunction),
 	"url_quote": define("s safe=", urlQuoteFunction),
@@ -137,7 +137,7 @@ func lenFunction(a args) (value, error) {
 	v := a.at(0)
 	if isText(v) {
 		text, err := v.Text(a.env)
-		return scope.IntOf(int64(utf8.RuneCountInString(text))), err
+		return scope.IntOf(int64(chars.Count(text))), err
 	}
 	if it, ok := as[*iterator](v); !v.Iterable() && (!ok || isMissing(it.viewed)) {
 		return missing, typeError("a value of type '%s' has no len()", typeName(v)).WithHint(listHintFor(v))

@@ -27,6 +27,17 @@ func (c *compiler) call(x *syntax.Call) code {
 	return c.fail(x.Name, c.unknownFunction(name))
 }
 
+// callsBuiltin reports whether x calls the built-in function of that name.
+func (c *compiler) callsBuiltin(x *syntax.Call, name string) bool {
+	return x.Owner == nil && x.Name.Text == name && c.Funcs[name] == nil
+}
+
+// isMethodCall reports whether x calls the method of that name, with no arguments.
+func isMethodCall(x syntax.Expr, name string) bool {
+	call, ok := x.(*syntax.Call)
+	return ok && call.Owner != nil && call.Name.Text == name && len(call.Args) == 0
+}
+
 func (c *compiler) builtinCall(x *syntax.Call, f *function, arguments []syntax.Expr) code {
 	s := &site{name: x.Name.Text, params: f.params, count: len(arguments) - len(x.Keywords)}
 	for _, keyword := range x.Keywords {
@@ -39,12 +50,15 @@ func (c *compiler) builtinCall(x *syntax.Call, f *function, arguments []syntax.E
 		}
 		return c.fail(culprit, err)
 	}
+	if f == lookupFunction {
+		return c.lookupCall(x, s, slots)
+	}
 	codes := make([]code, len(arguments))
 	for i, arg := range arguments {
 		codes[i] = c.argument(arg, f.param(slots[i], s.count), s)
 	}
-	if x.Owner != nil && s.name == "get" {
-		c.subscriptUse(x, x.Owner, x.Args[0])
+	if c.callUse(x); c.callsBuiltin(x, "len") {
+		codes[0] = c.warnOfSeveral(x.Args[0], codes[0], "len()", countAllHint)
 	}
 	at := c.start(x.Name)
 	return func(env *scope.Env) (value, error) {
@@ -82,6 +96,7 @@ func (c *compiler) funcCall(x *syntax.Call) code {
 		return c.fail(x.Keywords[0], typeError("%s() takes no keyword arguments", x.Name.Text))
 	}
 	c.callsFuncs = true
+	c.impure++
 	f, codes, at := c.Funcs[x.Name.Text], c.exprs(x.Args), c.start(x)
 	return func(env *scope.Env) (value, error) {
 		values, err := evalAll(make([]value, 0, len(codes)), codes, env)

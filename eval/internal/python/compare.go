@@ -28,7 +28,8 @@ func holds(op syntax.Op, a, b value, env *scope.Env) (bool, error) {
 		is, err := equal(a, b, env)
 		return is == (op == syntax.Equal), err
 	case syntax.In, syntax.NotIn:
-		is, err := contains(b, a, env)
+		h := haystack{items: b}
+		is, err := h.contains(a, env)
 		return is == (op == syntax.In), err
 	case syntax.Is, syntax.IsNot:
 		is, err := identical(a, b)

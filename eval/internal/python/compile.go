@@ -25,6 +25,9 @@ type compiler struct {
 	uses       []scope.Use
 	chains     map[syntax.Expr]int // for a node that is a constant path, its place in uses
 	callsFuncs bool
+
+	boundReads []input // each mention of a comprehension's variable
+	impure     int     // counts the calls whose result does not follow from the variables that they name
 }
 
 // start returns the place of x in the statement.
@@ -44,6 +47,9 @@ func (c *compiler) fail(x syntax.Expr, err error) code {
 }
 
 func (c *compiler) expr(x syntax.Expr) code {
+	if isCostly(x) {
+		return c.memoized(x)
+	}
 	run := c.node(x)
 	if c.err != nil || !isConstant(x) {
 		return run
@@ -123,8 +129,9 @@ func (c *compiler) node(x syntax.Expr) code {
 
 func (c *compiler) name(x *syntax.Name) code {
 	at := c.start(x)
-	for _, key := range slices.Backward(c.bound) {
+	for level, key := range slices.Backward(c.bound) {
 		if key.Text == x.Text {
+			c.boundReads = append(c.boundReads, input{name: key, level: level})
 			return func(env *scope.Env) (value, error) {
 				v := env.Local(key)
 				if isMissing(v) {

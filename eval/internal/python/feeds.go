@@ -15,6 +15,9 @@ func urlQuoteFunction(a args) (value, error) {
 	if err != nil {
 		return missing, err
 	}
+	if err := refuseSurrogate(s, "url_quote()"); err != nil {
+		return missing, err
+	}
 	return kept(chars.AppendURLQuoted(a.env.Scratch(), s, safe), a.env)
 }
 

@@ -1,6 +1,9 @@
 package python
 
-import "github.com/talstream/talstream/scope"
+import (
+	"github.com/talstream/talstream/eval/internal/python/chars"
+	"github.com/talstream/talstream/scope"
+)
 
 // cursor is one pass over an iterable. It is pulled, unlike scope.Value.All, so that zip can hold
 // several, and it holds at most one batch of a stream.
@@ -8,6 +11,7 @@ type cursor struct {
 	of        scope.Container
 	at, place int64
 	keys      bool // the items are entries, of which Python sees the keys
+	text      bool // the items are characters
 	err       error
 
 	stream scope.Cursor
@@ -34,7 +38,7 @@ func open(v value, backward bool) (c cursor) {
 		return cursor{err: f}
 	}
 	c.of, c.at = v.Container()
-	c.keys = v.Kind() == scope.Object
+	c.keys, c.text = v.Kind() == scope.Object, v.Kind() == scope.String
 	if stream := v.Stream(); stream != nil {
 		c.stream, c.err = stream.Open(c.at, backward)
 	}
@@ -49,9 +53,12 @@ func (c *cursor) next(env *scope.Env) (item value, err error) {
 	if err := env.Err(); err != nil {
 		return missing, err
 	}
-	if c.stream != nil {
+	switch {
+	case c.stream != nil:
 		item, err = c.nextInStream()
-	} else {
+	case c.text:
+		item = c.nextCharacter()
+	default:
 		item, c.place, err = c.of.Next(c.at, c.place, env)
 	}
 	if err != nil {
@@ -61,6 +68,17 @@ func (c *cursor) next(env *scope.Env) (item value, err error) {
 		item, _ = item.Pair()
 	}
 	return item, nil
+}
+
+// nextCharacter differs from the Next of text in keeping half a surrogate pair whole.
+func (c *cursor) nextCharacter() value {
+	rest := scope.Of(scope.String, c.of, c.at).Str()[c.place:]
+	if rest == "" {
+		return missing
+	}
+	_, size := chars.Decode(rest)
+	c.place += int64(size)
+	return scope.StringOf(rest[:size])
 }
 
 func (c *cursor) nextInStream() (_ value, err error) {

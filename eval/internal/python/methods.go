@@ -20,9 +20,9 @@ var methods = map[string]*function{
 	"lower":      recasing(chars.AppendLower),
 	"title":      recasing(chars.AppendTitle),
 	"upper":      recasing(chars.AppendUpper),
-	"lstrip":     stripping(strings.TrimLeftFunc, strings.TrimLeft),
-	"rstrip":     stripping(strings.TrimRightFunc, strings.TrimRight),
-	"strip":      stripping(strings.TrimFunc, strings.Trim),
+	"lstrip":     stripping(strings.TrimLeftFunc, chars.TrimLeft),
+	"rstrip":     stripping(strings.TrimRightFunc, chars.TrimRight),
+	"strip":      stripping(strings.TrimFunc, chars.Trim),
 	"find":       onText("sub start= end= /", findFirst),
 	"rfind":      onText("sub start= end= /", finding(strings.LastIndex)),
 	"startswith": onText("prefix start= end= /", affixed(strings.HasPrefix)),
@@ -130,4 +130,26 @@ func indexInList(a *args) (_ int64, err error) {
 		b = b.within(n)
 	}
 	return position(a.at(0), a.at(1), b, a.env)
+}
+
+// position returns where item first is among items, from b.start up to b.stop, or -1.
+func position(items, item value, b bounds, env *scope.Env) (int64, error) {
+	if r, ok := as[*intRange](items); ok {
+		if n, err := parsed(item); err == nil && isInt(n) {
+			return r.position(n.Int()), nil
+		}
+	}
+	c := iterate(items)
+	for i := int64(0); i < b.stop; i++ {
+		candidate, err := c.next(env)
+		if isMissing(candidate) {
+			return -1, err
+		}
+		if i >= b.start {
+			if is, err := equalItems(item, candidate, env); err != nil || is {
+				return i, err
+			}
+		}
+	}
+	return -1, nil
 }

@@ -2,7 +2,6 @@ package python
 
 import (
 	"strings"
-	"unicode/utf8"
 
 	"github.com/talstream/talstream/eval/internal/python/chars"
 	"github.com/talstream/talstream/scope"
@@ -55,7 +54,7 @@ func windowOf(s string, a *args) (window, error) {
 	if err != nil {
 		return window{}, err
 	}
-	in := b.within(utf8.RuneCountInString(s))
+	in := b.within(chars.Count(s))
 	s = s[chars.Offset(s, in.start):]
 	return window{s[:chars.Offset(s, in.stop-in.start)], in.start, max(b.start, in.start) <= in.stop}, nil
 }
@@ -77,7 +76,7 @@ func finding(index func(s, sub string) int) textMethod {
 		if err != nil || i < 0 || !w.valid {
 			return scope.IntOf(-1), err
 		}
-		return scope.IntOf(w.start + int64(utf8.RuneCountInString(w.text[:i]))), nil
+		return scope.IntOf(w.start + int64(chars.Count(w.text[:i]))), nil
 	}
 }
 
@@ -86,7 +85,14 @@ func countText(s string, a args) (value, error) {
 	if err != nil || !w.valid {
 		return scope.IntOf(0), err
 	}
-	return scope.IntOf(int64(strings.Count(w.text, sub))), nil
+	return scope.IntOf(occurrences(w.text, sub)), nil
+}
+
+func occurrences(s, sub string) int64 {
+	if sub == "" {
+		return int64(chars.Count(s)) + 1
+	}
+	return int64(strings.Count(s, sub))
 }
 
 func affixed(has func(s, affix string) bool) textMethod {
@@ -152,7 +158,7 @@ func replaceMethod(s string, a args) (value, error) {
 		return missing, err
 	}
 	most, err := a.integerOr(3, -1)
-	count := int64(strings.Count(s, old))
+	count := occurrences(s, old)
 	if most >= 0 {
 		count = min(count, most)
 	}
@@ -242,7 +248,7 @@ func zfillMethod(s string, a args) (value, error) {
 	if width > int64(a.env.Limit) {
 		return missing, a.env.TooBig()
 	}
-	out, length := a.env.Scratch(), int64(utf8.RuneCountInString(s))
+	out, length := a.env.Scratch(), int64(chars.Count(s))
 	if s != "" && (s[0] == '-' || s[0] == '+') {
 		out, s = append(out, s[0]), s[1:]
 	}

@@ -91,27 +91,6 @@ func (c *compiler) head(x syntax.Chain) (code, []syntax.Link) {
 	}, x.Links[1:]
 }
 
-func (c *compiler) comparison(x *syntax.Comparison) code {
-	first, links := c.expr(x.First), c.links(x.Links)
-	return func(env *scope.Env) (value, error) {
-		left, err := first(env)
-		if err != nil {
-			return missing, err
-		}
-		for _, l := range links {
-			right, err := l.operand(env)
-			if err != nil {
-				return missing, err
-			}
-			if is, err := holds(l.op, left, right, env); err != nil || !is {
-				return scope.BoolOf(false), scope.At(err, l.at)
-			}
-			left = right
-		}
-		return scope.BoolOf(true), nil
-	}
-}
-
 func (c *compiler) logic(x *syntax.Logic) code {
 	first, links := c.expr(x.First), c.links(x.Links)
 	decisive := links[0].op == syntax.Or

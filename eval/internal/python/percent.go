@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/talstream/talstream/eval/internal/python/chars"
 	"github.com/talstream/talstream/eval/internal/python/layout"
 	"github.com/talstream/talstream/eval/internal/python/number"
 	"github.com/talstream/talstream/scope"
@@ -208,7 +209,7 @@ func percentOperand(v value, s *layout.Spec, env *scope.Env) (_ value, err error
 func character(v value, env *scope.Env) (value, error) {
 	if isText(v) {
 		text, err := v.Text(env)
-		if err == nil && utf8.RuneCountInString(text) != 1 {
+		if err == nil && chars.Count(text) != 1 {
 			err = typeError("%%c needs one character or its code")
 		}
 		return scope.StringOf(text), err

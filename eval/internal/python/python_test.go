@@ -19,6 +19,8 @@ func TestBeyondCPython(t *testing.T) {
 	check(t, nil, env, []row{
 		{"p.name, p.tags[0], p.get('none', 1), getattr(p, 'nope', 2), hasattr(p, 'stock')", "('Ünï code', 'b', None, 2, True)"},
 		{"{'class': 1, 'items': 2}.class + {'items': 2}.items", "3"},
+		{"'name' in p.keys(), 'none' not in p.keys(), 'nope' in p.keys()", "(True, False, False)"},
+		{"'a' in xs.keys()", "AttributeError at 10: a value of type 'list' has no method keys()"},
 		{"list(date), min(min)", "(['d', 'a', 't', 'e'], 'i')"},
 		{"\n 1 +\r\n2 # three\n", "3"},
 		{"'a\nb' '''c\r\nd'''", `'a bc\nd'`},
@@ -127,15 +129,17 @@ func TestCallersFunctions(t *testing.T) {
 
 func TestUses(t *testing.T) {
 	for source, want := range map[string]string{
-		"1 + len('a')":                         "",
-		"a.b['c'][0].get('d', z).e":            "a/b/c/0/d/e z",
-		"a.b.upper().c + a.b[1:].c":            "a/b a/b",
-		"a.b[k].c, a.get(k.j), a[-1].b":        "a/b/? k a/? k/j a/?",
-		"[x.a + y for x in x.b for y in x.c]":  "x/b",
-		"repeat['x'].index()":                  "repeat/x/index",
-		"repeat.x.first('a/b'), r.last(k)":     "repeat/x/first/a/b r/last/? k",
-		"path('a.b'), f'{c.d:{w}}', string(s)": "a/b c/d w s *",
-		"(a or b).c, '%s' % (d.e,)":            "a b d/e",
+		"1 + len('a')":                                             "",
+		"a.b['c'][0].get('d', z).e":                                "a/b/c/0/d/e z",
+		"a.b.upper().c + a.b[1:].c":                                "a/b a/b",
+		"a.b[k].c, a.get(k.j), a[-1].b":                            "a/b/? k a/? k/j a/?",
+		"[x.a + y for x in x.b for y in x.c]":                      "x/b",
+		"repeat['x'].index()":                                      "repeat/x/index",
+		"repeat.x.first('a/b'), r.last(k)":                         "repeat/x/first/a/b r/last/? k",
+		"path('a.b'), f'{c.d:{w}}', string(s)":                     "a/b c/d w s *",
+		"getattr(a, 'b', d).c, getattr(a, k), hasattr(a.b, 'c').d": "a/b/c d a/? k a/b/c",
+		"'k' in a.keys(), 'k' not in a.b.keys(), 'k' in a":         "a/k a/b/k a",
+		"(a or b).c, '%s' % (d.e,)":                                "a b d/e",
 	} {
 		e, err := Compile(source, 0, nested())
 		if err != nil {
@@ -214,4 +218,20 @@ func TestNoAllocation(t *testing.T) {
 			t.Errorf("%s: %v allocations, error %v", source, n, err)
 		}
 	}
+}
+
+func TestHalfASurrogatePairIsOneCharacter(t *testing.T) {
+	env := newEnv(t)
+	bind(env, "s", scope.StringOf("a\xed\xa0\xbdB"))
+	bind(env, "other", scope.StringOf("\xed\xb8\x80"))
+	check(t, nil, env, []row{
+		{"len(s), s[:2], s[1], s[-2:], s[::-1], list(s), max(s)", `(3, 'a\ud83d', '\ud83d', '\ud83dB', 'B\ud83da', ['a', '\ud83d', 'B'], '\ud83d')`},
+		{"s.upper(), s.lower(), s.title(), s[1:].capitalize()", `('A\ud83dB', 'a\ud83db', 'A\ud83dB', '\ud83db')`},
+		{"s.find('B'), s.count(''), s.replace('', '-'), s.zfill(4)", `(2, 4, '-a-\ud83d-B-', '0a\ud83dB')`},
+		{`s.strip('aB' + other), s.strip('aB\ufffd'), s.strip(s), s.rstrip(s[1:])`, `('\ud83d', '\ud83d', '', 'a')`},
+		{"f'{s:.2}|{s:>4}|{s!a}', '%c%.2s' % (other, s), format(1, other + '>2')", `("a\ud83d| a\ud83dB|'a\\ud83dB'", '\ude00a\ud83d', '\ude001')`},
+		{`sub('(.)', r'\1 ', s), sub('[^ -~]', '?', s), matches(s, '^...$'), json([s])`, `('a \ud83d B ', 'a?B', True, '["a\ud83dB"]')`},
+		{"url_quote(s)", "UnicodeEncodeError at 0: url_quote() cannot encode U+D83D, which is half a surrogate pair; " +
+			"the text was probably cut in the middle of a character before it was written as JSON"},
+	})
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/talstream/talstream/eval/internal/python/chars"
 	"github.com/talstream/talstream/eval/internal/python/layout"
 	"github.com/talstream/talstream/scope"
 )
@@ -45,7 +46,7 @@ func matchesFunction(a args) (value, error) {
 		return missing, err
 	}
 	s, err := a.text(0)
-	return scope.BoolOf(re.MatchString(s)), err
+	return scope.BoolOf(re.MatchString(chars.MaskSurrogates(s))), err
 }
 
 func subFunction(a args) (value, error) {
@@ -71,7 +72,7 @@ func subFunction(a args) (value, error) {
 
 func substitute(re *regexp.Regexp, pieces []piece, s string, env *scope.Env) (value, error) {
 	most := env.Limit / itemSize / (1 + re.NumSubexp())
-	matches := re.FindAllStringSubmatchIndex(s, most+1)
+	matches := re.FindAllStringSubmatchIndex(chars.MaskSurrogates(s), most+1)
 	if len(matches) > most {
 		return missing, env.TooBig()
 	}

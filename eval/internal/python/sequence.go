@@ -2,6 +2,7 @@ package python
 
 import (
 	"math"
+	"sync/atomic"
 
 	"github.com/talstream/talstream/eval/internal/python/number"
 	"github.com/talstream/talstream/scope"
@@ -23,11 +24,13 @@ func weight(v value) int {
 	return itemSize
 }
 
-// sequence is a list or tuple that an expression built. It does not change once it is a value.
+// sequence is a list or tuple that an expression built. Its items do not change once it is a value.
 type sequence struct {
 	items []value
 	size  int // the weight of the items
 	tuple bool
+
+	searches atomic.Int32 // by "in" and lookup, until it is indexed
 }
 
 func isTuple(v value) bool {
@@ -40,7 +43,7 @@ func pair(a, b value) value {
 		sequence
 		items [2]value
 	}{items: [2]value{a, b}}
-	p.sequence = sequence{p.items[:], weight(a) + weight(b), true}
+	p.sequence = sequence{items: p.items[:], size: weight(a) + weight(b), tuple: true}
 	return p.value()
 }
 
@@ -101,7 +104,7 @@ func (s *sequence) Own(int64) (scope.Container, int64) {
 	for i, item := range s.items {
 		items[i] = item.Own()
 	}
-	return &sequence{items, s.size, s.tuple}, 0
+	return &sequence{items: items, size: s.size, tuple: s.tuple}, 0
 }
 
 // intRange is Python's range.

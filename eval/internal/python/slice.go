@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"unicode/utf8"
 
 	"github.com/talstream/talstream/eval/internal/python/chars"
 	"github.com/talstream/talstream/eval/internal/python/number"
@@ -100,13 +99,16 @@ func sliceOf(owner, start, stop, step value, env *scope.Env) (value, error) {
 }
 
 func sliceText(s string, b bounds, env *scope.Env) (value, error) {
-	if b = b.within(utf8.RuneCountInString(s)); b.step == 1 {
+	if b = b.within(chars.Count(s)); b.step == 1 {
 		s = s[chars.Offset(s, b.start):]
 		return scope.StringOf(s[:chars.Offset(s, b.stop-b.start)]), nil
 	}
-	runes, out := []rune(s), env.Scratch()
+	runes, out := make([]rune, 0, len(s)), env.Scratch()
+	for _, r := range chars.All(s) {
+		runes = append(runes, r)
+	}
 	for i := range b.count() {
-		out = utf8.AppendRune(out, runes[b.start+i*b.step])
+		out = chars.Append(out, runes[b.start+i*b.step])
 	}
 	return kept(out, env)
 }

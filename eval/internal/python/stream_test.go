@@ -62,9 +62,9 @@ func TestKeptItemsAreOwned(t *testing.T) {
 	}
 }
 
-func TestIndexesAgreeWithScans(t *testing.T) {
+func TestStreamsAreScannedOnceThenIndexed(t *testing.T) {
 	for _, length := range []int{0, shortList, shortList + 1, 100} {
-		env := newEnv(t)
+		env, _ := newEngineEnv(t)
 		records, numerals := &feed{length: length, item: record}, &feed{length: length, item: numeral}
 		bind(env, "records", records.value())
 		bind(env, "numerals", numerals.value())
@@ -87,7 +87,7 @@ func TestIndexesAgreeWithScans(t *testing.T) {
 				{fmt.Sprintf("'%d' in heldNumerals", i), listed},
 			})
 		}
-		if records.passes != 1 || numerals.passes != 1 {
+		if records.passes != 2 || numerals.passes != 2 {
 			t.Errorf("streams of %d items were read %d and %d times", length, records.passes, numerals.passes)
 		}
 	}

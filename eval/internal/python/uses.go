@@ -39,3 +39,20 @@ func (c *compiler) subscriptUse(x, owner, key syntax.Expr) {
 		c.endUse(owner)
 	}
 }
+
+// callUse notes that x, a call of a built-in function or method, reads one member of its first argument.
+func (c *compiler) callUse(x *syntax.Call) {
+	switch x.Name.Text {
+	case "get":
+		c.subscriptUse(x, x.Owner, x.Args[0])
+	case "getattr":
+		c.subscriptUse(x, x.Args[0], x.Args[1])
+	case "hasattr":
+		c.subscriptUse(x, x.Args[0], x.Args[1])
+		delete(c.chains, x) // the result is not the member
+	case "file_of":
+		// It reads none of the record. A Use cannot say that, and this step asks for the least.
+		c.extendUse(x, x.Args[0], "name()")
+		delete(c.chains, x)
+	}
+}

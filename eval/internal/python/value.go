@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/talstream/talstream/eval/internal/python/chars"
 	"github.com/talstream/talstream/eval/internal/python/number"
 	"github.com/talstream/talstream/scope"
 )
@@ -190,4 +191,15 @@ func abridged(s string) string {
 		return s
 	}
 	return strings.ToValidUTF8(s[:longest], "") + "..."
+}
+
+// refuseSurrogate returns an error if s holds half a surrogate pair, which an operation would garble.
+func refuseSurrogate(s, operation string) error {
+	i := chars.IndexSurrogate(s)
+	if i < 0 {
+		return nil
+	}
+	r, _ := chars.Decode(s[i:])
+	return scope.Faultf("UnicodeEncodeError", "%s cannot encode %U, which is half a surrogate pair", operation, r).
+		WithHint("the text was probably cut in the middle of a character before it was written as JSON")
 }

@@ -39,6 +39,10 @@ func (c *compiler) talesCall(x *syntax.Call) code {
 	c.uses = append(c.uses, inner.Uses()...)
 	if e, ok := inner.(interface{ CallsFuncs() bool }); ok && e.CallsFuncs() {
 		c.callsFuncs = true
+		c.impure++
+	}
+	if strings.Contains(source, "local:") || strings.Contains(source, "global:") || strings.Contains(source, "var:") {
+		c.impure++ // these may read a variable other than the one that its name finds
 	}
 	return func(env *scope.Env) (value, error) { return evalInner(inner, at, env) }
 }

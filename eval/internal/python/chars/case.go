@@ -35,7 +35,7 @@ var expansions = sync.OnceValue(func() map[rune]expansion {
 
 // AppendUpper appends s.upper().
 func AppendUpper(dst []byte, s string) []byte {
-	for _, r := range s {
+	for _, r := range All(s) {
 		switch {
 		case 'a' <= r && r <= 'z':
 			dst = append(dst, byte(r)-'a'+'A')
@@ -44,7 +44,7 @@ func AppendUpper(dst []byte, s string) []byte {
 		case mayExpand(r):
 			dst = append(dst, expansions()[r].upper...)
 		default:
-			dst = utf8.AppendRune(dst, unicode.ToUpper(r))
+			dst = Append(dst, unicode.ToUpper(r))
 		}
 	}
 	return dst
@@ -52,7 +52,7 @@ func AppendUpper(dst []byte, s string) []byte {
 
 // AppendLower appends s.lower().
 func AppendLower(dst []byte, s string) []byte {
-	for i, r := range s {
+	for i, r := range All(s) {
 		switch {
 		case 'A' <= r && r <= 'Z':
 			dst = append(dst, byte(r)-'A'+'a')
@@ -67,7 +67,7 @@ func AppendLower(dst []byte, s string) []byte {
 
 // AppendCapitalized appends s.capitalize().
 func AppendCapitalized(dst []byte, s string) []byte {
-	for i, r := range s {
+	for i, r := range All(s) {
 		if i == 0 {
 			dst = appendTitleOf(dst, r)
 		} else {
@@ -80,7 +80,7 @@ func AppendCapitalized(dst []byte, s string) []byte {
 // AppendTitle appends s.title().
 func AppendTitle(dst []byte, s string) []byte {
 	inWord := false
-	for i, r := range s {
+	for i, r := range All(s) {
 		if inWord {
 			dst = appendLowerAt(dst, s, i, r)
 		} else {
@@ -95,7 +95,7 @@ func appendTitleOf(dst []byte, r rune) []byte {
 	if mayExpand(r) {
 		return append(dst, expansions()[r].title...)
 	}
-	return utf8.AppendRune(dst, unicode.ToTitle(r))
+	return Append(dst, unicode.ToTitle(r))
 }
 
 // appendLowerAt appends the lower case of r, which is at s[i].
@@ -110,7 +110,7 @@ func appendLowerAt(dst []byte, s string, i int, r rune) []byte {
 			return append(dst, "ς"...)
 		}
 	}
-	return utf8.AppendRune(dst, unicode.ToLower(r))
+	return Append(dst, unicode.ToLower(r))
 }
 
 func isCased(r rune) bool {

@@ -49,14 +49,3 @@ func IsASCII(s string) bool {
 	}
 	return true
 }
-
-// Offset returns where character n of s starts, or len(s) if it has no such character.
-func Offset(s string, n int64) int {
-	for i := range s {
-		if n <= 0 {
-			return i
-		}
-		n--
-	}
-	return len(s)
-}

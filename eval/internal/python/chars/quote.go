@@ -13,7 +13,7 @@ func AppendRepr(dst []byte, s string) []byte {
 		quote = '"'
 	}
 	dst = append(dst, quote)
-	for _, r := range s {
+	for _, r := range All(s) {
 		switch {
 		case r == rune(quote) || r == '\\':
 			dst = append(dst, '\\', byte(r))
@@ -30,7 +30,7 @@ func AppendRepr(dst []byte, s string) []byte {
 
 // AppendASCII appends s with escapes for all that is not ASCII, which turns repr(x) into ascii(x).
 func AppendASCII(dst []byte, s string) []byte {
-	for _, r := range s {
+	for _, r := range All(s) {
 		if r < utf8.RuneSelf {
 			dst = append(dst, byte(r))
 		} else {

@@ -38,7 +38,7 @@ func Parse(source string) (Spec, error) {
 		}
 		return c
 	}
-	if r, size := utf8.DecodeRuneInString(s); size < len(s) && strings.IndexByte(alignments, s[size]) >= 0 {
+	if r, size := chars.Decode(s); size < len(s) && strings.IndexByte(alignments, s[size]) >= 0 {
 		spec.Fill, s = r, s[size:]
 	}
 	spec.Align, spec.Sign = accept(alignments), accept("+- ")
@@ -87,11 +87,14 @@ func (s *Spec) fill() rune {
 }
 
 // Padding returns the most bytes that the width can add.
-func (s *Spec) Padding() int64 { return int64(s.Width) * int64(utf8.RuneLen(s.fill())) }
+func (s *Spec) Padding() int64 {
+	var buf [utf8.UTFMax]byte
+	return int64(s.Width) * int64(len(chars.Append(buf[:0], s.fill())))
+}
 
 func (s *Spec) pad(dst []byte, n int) []byte {
 	for fill := s.fill(); n > 0; n-- {
-		dst = utf8.AppendRune(dst, fill)
+		dst = chars.Append(dst, fill)
 	}
 	return dst
 }
@@ -131,6 +134,6 @@ func (s *Spec) AppendText(dst []byte, text string) ([]byte, error) {
 	if align == 0 {
 		align = '<'
 	}
-	left, right := s.margins(utf8.RuneCountInString(text), align)
+	left, right := s.margins(chars.Count(text), align)
 	return s.pad(append(s.pad(dst, left), text...), right), nil
 }

@@ -1,0 +1,62 @@
+package python
+
+import (
+	"sync"
+
+	"github.com/talstream/talstream/scope"
+)
+
+// What the engine may offer beyond package scope. Each is optional: without it a search is linear,
+// nothing is memoised, and no warning is given.
+
+// indexer is a scope.Host with a keyed index. Find calls fill the first time that it sees (of, by),
+// once for all threads. add copies its arguments, and the first record of a key wins. A key that
+// is absent gives the zero Value.
+type indexer interface {
+	Find(of scope.Value, by, key string, fill func(add func(key string, record scope.Value) error) error) (scope.Value, error)
+}
+
+// memoizer is a scope.Host with one map for the whole run.
+type memoizer interface{ Memos() *sync.Map }
+
+// warner is a scope.Host that reports warnings, and drops repeats. Warn takes a lock.
+type warner interface{ Warn(f *scope.Fault) }
+
+// fileRecord is the container of a record, element or row that was read from a file.
+type fileRecord interface {
+	scope.Container
+	File(at int64) string
+}
+
+// parentElement is the container of an XML element that can give the markup between its tags.
+type parentElement interface {
+	scope.Container
+	AppendInnerMarkup(dst []byte, at int64) ([]byte, error)
+}
+
+// tableRow is the container of a row of CSV. OnlyCell gives its cell if the table has one column.
+type tableRow interface {
+	scope.Container
+	OnlyCell(at int64, env *scope.Env) (scope.Value, bool)
+}
+
+// runState is what this package keeps for the length of a run, for all threads.
+type runState struct {
+	memos   memoTable
+	history history
+}
+
+type runStateKey struct{}
+
+// stateOf returns the state of the run, or nil if the host keeps none.
+func stateOf(env *scope.Env) *runState {
+	host, ok := env.Host.(memoizer)
+	if !ok {
+		return nil
+	}
+	state, ok := host.Memos().Load(runStateKey{})
+	if !ok {
+		state, _ = host.Memos().LoadOrStore(runStateKey{}, new(runState))
+	}
+	return state.(*runState)
+}
