@@ -107,7 +107,11 @@ func subscript(owner, key value, env *scope.Env) (value, error) {
 	}
 	if err == nil && i < 0 {
 		var n int
-		n, err = owner.Len()
+		if owner.Kind() == scope.String {
+			n = chars.Count(owner.Str())
+		} else {
+			n, err = owner.Len()
+		}
 		i += int64(n)
 	}
 	switch {

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/talstream/talstream/eval/internal/python/syntax"
 	"github.com/talstream/talstream/scope"
@@ -21,8 +22,8 @@ type function struct {
 }
 
 // define declares a function. Its signature is Python's without commas and defaults: "x= / base=".
-// A parameter named iterable is compiled by compiler.items, and one named regexp is compiled once
-// if it is a literal.
+// A parameter named iterable is compiled by compiler.items, and one named regexp or zone is
+// prepared once if it is a literal.
 func define(signature string, run func(args) (value, error)) *function {
 	f := &function{run: run, positional: -1}
 	for _, word := range strings.Fields(signature) {
@@ -103,6 +104,7 @@ type site struct {
 	count    int      // of the arguments without a name
 	keywords []string // of those that follow them, if the function is variadic
 	regexp   *regexp.Regexp
+	zone     *time.Location
 }
 
 // at returns an argument, or missing if it was left out.

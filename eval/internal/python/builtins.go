@@ -35,10 +35,17 @@ var builtins = map[string]*function{
 
 	"test": define("*args", testFunction),
 
-	"date":      define("when format=", dateFunction),
+	"date":      define("when format= parse= zone=", dateFunction),
+	"file_of":   define("record /", fileOfFunction),
+	"gjson":     define("value path", gjsonFunction),
+	"html_text": define("s", htmlTextFunction),
+	"inner_xml": define("e", innerXMLFunction),
 	"json":      define("x /", jsonFunction),
 	"lookup":    lookupFunction,
 	"matches":   define("s regexp", matchesFunction),
+	"money":     define("x places=", moneyFunction),
+	"number":    define("text decimal=", numberFunction),
+	"outer_xml": define("e", outerXMLFunction),
 	"sub":       define("regexp new s", subFunction),
 	"url_quote": define("s safe=", urlQuoteFunction),
 }

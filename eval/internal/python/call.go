@@ -79,9 +79,15 @@ func (c *compiler) builtinCall(x *syntax.Call, f *function, arguments []syntax.E
 }
 
 func (c *compiler) argument(x syntax.Expr, param string, s *site) code {
-	if pattern, ok := literalText(x); ok && param == "regexp" {
+	if text, ok := literalText(x); ok {
 		var err error
-		if s.regexp, err = compileRegexp(pattern); err != nil {
+		switch param {
+		case "regexp":
+			s.regexp, err = compileRegexp(text)
+		case "zone":
+			s.zone, err = computedZones.get(text)
+		}
+		if err != nil {
 			return c.fail(x, err)
 		}
 	}

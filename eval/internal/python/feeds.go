@@ -2,7 +2,6 @@ package python
 
 import (
 	"github.com/talstream/talstream/eval/internal/python/chars"
-	"github.com/talstream/talstream/eval/internal/python/dates"
 	"github.com/talstream/talstream/scope"
 )
 
@@ -33,43 +32,18 @@ func jsonFunction(a args) (value, error) {
 	return copied(out, a.env)
 }
 
-func dateFunction(a args) (value, error) {
-	when, err := dateOf(a.at(0), a.env)
-	if err != nil {
-		return missing, err
+// fileOfFunction names the file that a record came from, or gives None if it came from none.
+func fileOfFunction(a args) (value, error) {
+	v := a.at(0)
+	if v.Kind() != scope.List && v.Kind() != scope.Object && v.Kind() != scope.Node {
+		return missing, typeError("file_of() needs a record, not '%s'", typeName(v)).
+			WithHint("give it the record or element itself, not one of its values")
 	}
-	format, err := a.textOr(1, "iso")
-	if err != nil {
-		return missing, err
-	}
-	out, err := when.Append(a.env.Scratch(), format)
-	if err != nil {
-		return missing, err
-	}
-	return kept(out, a.env)
-}
-
-func dateOf(v value, env *scope.Env) (dates.Date, error) {
-	if isText(v) {
-		text, err := v.Text(env)
-		if err != nil {
-			return dates.Date{}, err
+	if record, ok := as[fileRecord](v); ok {
+		_, at := v.Container()
+		if name := record.File(at); name != "" {
+			return scope.StringOf(name), nil
 		}
-		if when, ok := dates.Parse(text); ok {
-			return when, nil
-		}
-		return dates.Date{}, valueError("date() cannot read %q", abridged(text)).
-			WithHint("it reads ISO 8601 (2026-03-01T09:05:00Z), RFC 822 (Sun, 01 Mar 2026 09:05:00 GMT) and a number of seconds")
 	}
-	if !isNumber(v) || v.Kind() == scope.Bool {
-		return dates.Date{}, typeError("date() needs text or a number of seconds, not '%s'", typeName(v))
-	}
-	seconds, err := parsed(v)
-	if err != nil {
-		return dates.Date{}, err
-	}
-	if when, ok := dates.FromEpoch(floatOf(seconds)); ok {
-		return when, nil
-	}
-	return dates.Date{}, valueError("the date is not in the years 1 to 9999").WithHint("if the number is in milliseconds, divide it by 1000")
+	return scope.Nothing(), nil
 }

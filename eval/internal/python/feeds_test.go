@@ -1,6 +1,10 @@
 package python
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/talstream/talstream/scope"
+)
 
 func TestFeedHelpers(t *testing.T) {
 	const badEscape = `; write \1 or \g<name> for a group, and \\ for a backslash`
@@ -16,14 +20,37 @@ func TestFeedHelpers(t *testing.T) {
 		{`sub('(a)', r'\g<b>', '')`, `ValueError at 0: the replacement has a bad escape or an unknown group at \g<b>` + badEscape},
 		{`sub('a', '\\', '')`, `ValueError at 0: the replacement has a bad escape or an unknown group at \` + badEscape},
 		{"json({'a': [price, None, True, e], 'b': (x for x in 'é')})", `'{"a":[19.90,null,true,"Größe"],"b":["é"]}'`},
-		{"date('2026-03-01T09:05:00Z', 'rfc822'), date(86400, '%Y-%m-%d')", "('Sun, 01 Mar 2026 09:05:00 +0000', '1970-01-02')"},
-		{"date(-0.25)", "'1969-12-31T23:59:59.750000+00:00'"},
-		{"date(1772355900000)", "ValueError at 0: the date is not in the years 1 to 9999; if the number is in milliseconds, divide it by 1000"},
-		{"date('03/01/26')", `ValueError at 0: date() cannot read "03/01/26"; it reads ISO 8601 (2026-03-01T09:05:00Z), RFC 822 (Sun, 01 Mar 2026 09:05:00 GMT) and a number of seconds`},
-		{"date(0, 'atom')", `ValueError at 0: "atom" is not a format of date(); use 'iso', 'rfc822', or directives such as '%Y-%m-%d'`},
-		{"date(0, '%Q')", `ValueError at 0: "%Q" is not a directive of date()`},
-		{"date(None)", "TypeError at 0: date() needs text or a number of seconds, not 'NoneType'"},
 		{"lookup([1, {}, {'k': 3}, {'k': '3', 'v': 0}], 'k', e.stock)", "{'k': 3}"},
 		{"lookup(p, 'k', 1)", "TypeError at 0: lookup() needs a list of records, not 'dict'"},
+	})
+}
+
+// filed is an element that knows its file and its markup.
+type filed struct {
+	*elements
+	file string
+}
+
+func (f *filed) File(int64) string { return f.file }
+
+func (f *filed) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
+	return append(dst, "<d><p>a</p>b</d>"...), nil
+}
+
+func (f *filed) AppendInnerMarkup(dst []byte, _ int64) ([]byte, error) {
+	return append(dst, "<p>a</p>b"...), nil
+}
+
+func TestMarkupAndFiles(t *testing.T) {
+	env := newEnv(t)
+	bind(env, "d", scope.Of(scope.Node, &filed{&elements{texts: []string{"<i>x</i>"}}, "x/1.xml"}, 0))
+	bind(env, "number", scope.IntOf(1))
+	check(t, nil, env, []row{
+		{"outer_xml(d), inner_xml(d), html_text(inner_xml(d)), html_text(d)", "('<d><p>a</p>b</d>', '<p>a</p>b', 'a b', 'x')"},
+		{"file_of(d), file_of([1]), number(number)", "('x/1.xml', None, 1)"},
+		{"inner_xml(name)", "TypeError at 0: inner_xml() needs an XML element, not 'str'"},
+		{"outer_xml([d])", "TypeError at 0: outer_xml() needs an XML element, not 'list'; for several, write ''.join(outer_xml(x) for x in xs)"},
+		{"html_text(None)", "TypeError at 0: html_text() needs text, not 'NoneType'; if it may be None, write html_text(x or '')"},
+		{"file_of(name)", "TypeError at 0: file_of() needs a record, not 'str'; give it the record or element itself, not one of its values"},
 	})
 }

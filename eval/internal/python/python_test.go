@@ -139,6 +139,7 @@ func TestUses(t *testing.T) {
 		"path('a.b'), f'{c.d:{w}}', string(s)":                     "a/b c/d w s *",
 		"getattr(a, 'b', d).c, getattr(a, k), hasattr(a.b, 'c').d": "a/b/c d a/? k a/b/c",
 		"'k' in a.keys(), 'k' not in a.b.keys(), 'k' in a":         "a/k a/b/k a",
+		"file_of(a.b).c":                                           "a/b/name()",
 		"(a or b).c, '%s' % (d.e,)":                                "a b d/e",
 	} {
 		e, err := Compile(source, 0, nested())
@@ -209,6 +210,7 @@ func TestNoAllocation(t *testing.T) {
 		"', '.join(p.tags) + url_quote(name)",
 		"date('2026-03-01T09:05:00+01:00', 'rfc822') + date(86400)",
 		"lookup(xs, 'id', name)",
+		"money(price * 1.1) + money(n) + money(number('€ 1.234,50')) + date('1.7.26', parse='%d.%m.%y', zone='Europe/Berlin')",
 	} {
 		e, err := Compile(source, 0, nil)
 		if err != nil {
@@ -225,7 +227,7 @@ func TestHalfASurrogatePairIsOneCharacter(t *testing.T) {
 	bind(env, "s", scope.StringOf("a\xed\xa0\xbdB"))
 	bind(env, "other", scope.StringOf("\xed\xb8\x80"))
 	check(t, nil, env, []row{
-		{"len(s), s[:2], s[1], s[-2:], s[::-1], list(s), max(s)", `(3, 'a\ud83d', '\ud83d', '\ud83dB', 'B\ud83da', ['a', '\ud83d', 'B'], '\ud83d')`},
+		{"len(s), s[:2], s[-2], s[-2:], s[::-1], list(s), max(s)", `(3, 'a\ud83d', '\ud83d', '\ud83dB', 'B\ud83da', ['a', '\ud83d', 'B'], '\ud83d')`},
 		{"s.upper(), s.lower(), s.title(), s[1:].capitalize()", `('A\ud83dB', 'a\ud83db', 'A\ud83dB', '\ud83db')`},
 		{"s.find('B'), s.count(''), s.replace('', '-'), s.zfill(4)", `(2, 4, '-a-\ud83d-B-', '0a\ud83dB')`},
 		{`s.strip('aB' + other), s.strip('aB\ufffd'), s.strip(s), s.rstrip(s[1:])`, `('\ud83d', '\ud83d', '', 'a')`},

@@ -25,16 +25,22 @@ func (d Date) Append(dst []byte, format string) ([]byte, error) {
 		if dst = append(dst, text...); !found {
 			return dst, nil
 		}
-		length := 1
-		if strings.HasPrefix(rest, "-") || strings.HasPrefix(rest, ":") {
-			length++
-		}
-		directive := rest[:min(length, len(rest))]
+		directive, rest := cutDirective(rest)
 		if dst, found = d.appendDirective(dst, directive); !found {
 			return dst, scope.Faultf("ValueError", "%q is not a directive of date()", "%"+directive)
 		}
-		format = rest[length:]
+		format = rest
 	}
+}
+
+// cutDirective splits what follows a percent sign into the directive and the rest.
+func cutDirective(s string) (directive, rest string) {
+	length := 1
+	if strings.HasPrefix(s, "-") || strings.HasPrefix(s, ":") {
+		length++
+	}
+	length = min(length, len(s))
+	return s[:length], s[length:]
 }
 
 // layouts are the directives that package time can write.
@@ -51,12 +57,15 @@ func (d Date) appendDirective(dst []byte, directive string) ([]byte, bool) {
 	case ":z":
 		return d.appendOffset(dst, ":"), true
 	case "Z":
+		if d.abbreviation != "" {
+			return append(dst, d.abbreviation...), true
+		}
 		if dst = append(dst, "UTC"...); d.offset != 0 {
 			dst = d.appendOffset(dst, ":")
 		}
 		return dst, true
 	case "s":
-		return strconv.AppendInt(dst, d.clock.Unix()-int64(d.offset)*60, 10), true
+		return strconv.AppendInt(dst, d.clock.Unix()-int64(d.offset), 10), true
 	}
 	if layout, ok := layouts[directive]; ok {
 		return d.clock.AppendFormat(dst, layout), true
@@ -129,11 +138,15 @@ func appendPadded(dst []byte, n, width int, fill byte) []byte {
 	return strconv.AppendInt(dst, int64(n), 10)
 }
 
+// appendOffset writes seconds only if there are any, as there are in the local mean times of long ago.
 func (d Date) appendOffset(dst []byte, separator string) []byte {
-	sign, minutes := byte('+'), d.offset
-	if minutes < 0 {
-		sign, minutes = '-', -minutes
+	sign, seconds := byte('+'), d.offset
+	if seconds < 0 {
+		sign, seconds = '-', -seconds
 	}
-	dst = appendPadded(append(dst, sign), minutes/60, 2, '0')
-	return appendPadded(append(dst, separator...), minutes%60, 2, '0')
+	dst = appendPadded(append(dst, sign), seconds/hour, 2, '0')
+	if dst = appendPadded(append(dst, separator...), seconds/60%60, 2, '0'); seconds%60 != 0 {
+		dst = appendPadded(append(dst, separator...), seconds%60, 2, '0')
+	}
+	return dst
 }

@@ -2,45 +2,59 @@
 package dates
 
 import (
+	"errors"
 	"math"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/talstream/talstream/scope"
 )
 
-// Date is a moment, with the offset that it was written in.
+// Date is a moment, with the offset that it is written in.
 type Date struct {
-	clock  time.Time // what a clock at the offset shows, held as UTC
-	offset int       // in minutes east of Greenwich
+	clock        time.Time // what a clock at the offset shows, held as UTC
+	offset       int       // in seconds east of Greenwich
+	abbreviation string    // such as CET, if it was converted to a zone
 }
 
-// FromEpoch returns the date some seconds after the start of 1970, if it is in the years 1 to 9999.
-func FromEpoch(seconds float64) (Date, bool) {
-	const first, end = -62135596800, 253402300800
-	if !(seconds >= first && seconds < end) {
-		return Date{}, false
+// ErrSyntax is the error for text that is not a date. Any other error is a *scope.Fault.
+var ErrSyntax = errors.New("not a date")
+
+func outOfRange() *scope.Fault {
+	return scope.Faultf("ValueError", "the date is not in the years 1 to 9999")
+}
+
+func (d Date) checkYear() error {
+	if year := d.clock.Year(); year < 1 || year > 9999 {
+		return outOfRange()
 	}
-	whole, fraction := math.Modf(seconds)
-	return Date{clock: time.Unix(int64(whole), int64(math.RoundToEven(fraction*1e6))*1000).UTC()}, true
+	return nil
 }
 
-// Parse reads ISO 8601, RFC 822, or seconds since 1970 in nine or ten digits, which no date
-// resembles. A date without an offset is in UTC.
-func Parse(text string) (Date, bool) {
+// Parse reads ISO 8601, RFC 822, XMLTV's form, or seconds or milliseconds since 1970 in a number of
+// digits that no date has. If zone is nil, a date without an offset is in UTC. Otherwise it is in
+// zone, and the result is converted to zone.
+func Parse(text string, zone *time.Location) (Date, error) {
 	text = strings.TrimSpace(text)
 	s := scanner{rest: text}
-	if n := s.digits(); n == 9 || n == 10 {
+	switch n := s.digits(); {
+	case n == 9 || n == 10 || n == 13 || n == 12 && text[0] > '2':
 		s.rest = s.rest[n:]
 		s.fraction()
-		seconds, err := strconv.ParseFloat(text, 64)
-		d, ok := FromEpoch(seconds)
-		return d, ok && err == nil && s.rest == ""
-	} else if n >= 4 {
+		count, err := strconv.ParseFloat(text, 64)
+		if err != nil || s.rest != "" {
+			return Date{}, ErrSyntax
+		} else if n > 10 {
+			return sinceEpoch(count, 1000, zone)
+		}
+		return sinceEpoch(count, 1, zone)
+	case n >= 4:
 		s.iso()
-	} else {
+	default:
 		s.rfc822()
 	}
-	return s.date()
+	return s.date(zone)
 }
 
 // scanner collects the fields of a date. After a mistake it reads on, and date reports it.
@@ -49,16 +63,21 @@ type scanner struct {
 	bad  bool
 
 	year, month, day, hour, minute, second, micro, offset int
+
+	hasTime, hasOffset bool
+	abbreviation       string // of a zone
 }
 
-func (s *scanner) date() (Date, bool) {
+func (s *scanner) date(zone *time.Location) (Date, error) {
 	day := time.Date(s.year, time.Month(s.month), s.day, 0, 0, 0, 0, time.UTC)
 	endOfDay := s.hour == 24 && s.minute+s.second+s.micro == 0
 	ok := !s.bad && s.rest == "" && s.year > 0 && int(day.Month()) == s.month && day.Day() == s.day &&
 		(s.hour < 24 || endOfDay) && s.minute < 60 && s.second <= 60
+	if !ok {
+		return Date{}, ErrSyntax
+	}
 	seconds := (s.hour*60+s.minute)*60 + min(s.second, 59) // a leap second stays in its minute
-	clock := day.Add(time.Duration(seconds)*time.Second + time.Duration(s.micro)*time.Microsecond)
-	return Date{clock, s.offset}, ok && clock.Year() <= 9999
+	return s.place(day.Add(time.Duration(seconds)*time.Second+time.Duration(s.micro)*time.Microsecond), zone)
 }
 
 func (s *scanner) accept(set string) bool {
@@ -102,9 +121,13 @@ func (s *scanner) word() string {
 }
 
 func (s *scanner) fraction() {
-	if !s.accept(".,") {
-		return
+	if s.accept(".,") {
+		s.microseconds()
 	}
+}
+
+// microseconds reads the digits of a fraction of a second, and drops those after the sixth.
+func (s *scanner) microseconds() {
 	count := min(s.digits(), 6)
 	s.micro = s.number(1, 6) * int(math.Pow10(6-count))
 	s.rest = s.rest[s.digits():]
@@ -127,8 +150,9 @@ func (s *scanner) iso() {
 		s.require(s.accept("-") == dashes)
 		s.day = s.number(2, 2)
 	}
-	if s.accept("Tt ") {
-		s.hour = s.number(2, 2)
+	// XMLTV puts nothing between the day and the hour.
+	if !dashes && s.digits() >= 4 || s.accept("Tt") || s.accept(" ") && s.digits() > 0 {
+		s.hour, s.hasTime = s.number(2, 2), true
 		if colons := s.accept(":"); colons || s.digits() > 0 {
 			s.minute = s.number(2, 2)
 			if colons && s.accept(":") || !colons && s.digits() > 0 {
@@ -166,35 +190,49 @@ func abbreviates(word, name string) bool {
 	return len(word) >= 3 && len(word) <= len(name) && strings.EqualFold(word, name[:len(word)])
 }
 
+func isWeekday(word string) bool {
+	for day := range time.Weekday(7) {
+		if abbreviates(word, day.String()) {
+			return true
+		}
+	}
+	return false
+}
+
+// monthName returns the number of the month that comes next, or 0.
+func (s *scanner) monthName() int {
+	word := s.word()
+	for month := time.January; month <= time.December; month++ {
+		if abbreviates(word, month.String()) {
+			return int(month)
+		}
+	}
+	return 0
+}
+
+// shortYear reads two digits as a year from 1969 to 2068.
+func (s *scanner) shortYear() int { return 1969 + (s.number(2, 2)+100-69)%100 }
+
 func (s *scanner) rfc822() {
 	if word := s.word(); word != "" {
-		known := false
-		for day := range time.Weekday(7) {
-			known = known || abbreviates(word, day.String())
-		}
-		s.require(known)
+		s.require(isWeekday(word))
 		s.accept(",")
 		s.skipBlanks()
 	}
 	s.day = s.number(1, 2)
 	s.accept("-")
 	s.skipBlanks()
-	word := s.word()
-	for month := time.January; month <= time.December; month++ {
-		if abbreviates(word, month.String()) {
-			s.month = int(month)
-		}
-	}
+	s.month = s.monthName()
 	s.accept("-")
 	s.skipBlanks()
 	if s.digits() != 2 {
 		s.year = s.number(4, 4)
-	} else if s.year = 1900 + s.number(2, 2); s.year < 1969 {
-		s.year += 100
+	} else {
+		s.year = s.shortYear()
 	}
 	s.require(s.digits() == 0)
 	if s.skipBlanks(); s.digits() > 0 {
-		s.hour = s.number(1, 2)
+		s.hour, s.hasTime = s.number(1, 2), true
 		s.require(s.accept(":"))
 		if s.minute = s.number(2, 2); s.accept(":") {
 			s.second = s.number(2, 2)
@@ -206,19 +244,17 @@ func (s *scanner) rfc822() {
 	}
 }
 
-// zones are the names of RFC 822, with their offsets in hours.
-var zones = map[string]int{
-	"": 0, "Z": 0, "UT": 0, "UTC": 0, "GMT": 0,
-	"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
-}
-
+// zone reads an offset, the name of a zone, both as in GMT+01:00, or nothing.
 func (s *scanner) zone() {
 	s.skipBlanks()
-	hours, known := zones[strings.ToUpper(s.word())]
-	s.require(known)
-	s.offset = hours * 60
+	if word := s.word(); word != "" {
+		s.abbreviation = word
+		if offset, known := abbreviations[strings.ToUpper(word)]; !known || offset != 0 {
+			return
+		}
+	}
 	west := strings.HasPrefix(s.rest, "-")
-	if hours != 0 || !s.accept("+-") {
+	if !s.accept("+-") {
 		return
 	}
 	hours, minutes := s.number(2, 2), 0
@@ -226,7 +262,7 @@ func (s *scanner) zone() {
 		minutes = s.number(2, 2)
 	}
 	s.require(hours < 24 && minutes < 60)
-	if s.offset = hours*60 + minutes; west {
+	if s.offset, s.hasOffset = (hours*60+minutes)*60, true; west {
 		s.offset = -s.offset
 	}
 }
