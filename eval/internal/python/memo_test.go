@@ -2,6 +2,7 @@ package python
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"strconv"
 	"strings"
 	"sync"
@@ -129,7 +130,7 @@ func TestMemoTableIsBounded(t *testing.T) {
 func TestMemosAndIndexesAllocateNothingMore(t *testing.T) {
 	for _, source := range []string{
 		"s.split(',')", "sum(x for x in r)", "max(xs) + sum(xs)", "[x + i for x in xs]", "i in here", "s in here", "(i, s) in here",
-		"lookup(here, 'id', i)", "i in [x for x in here]", "len(e.price)",
+		"lookup(records, 'id', i % 50)", "i in [x for x in here]", "len(e.price)",
 	} {
 		e, err := Compile(source, 0, nil)
 		if err != nil {
@@ -137,15 +138,21 @@ func TestMemosAndIndexesAllocateNothingMore(t *testing.T) {
 		}
 		allocations := func(env *scope.Env) float64 {
 			bind(env, "here", scope.ListOf(integers(100)))
+			records, _ := evaluate("[{'id': x} for x in here]", nil, env)
+			bind(env, "records", records)
 			bind(env, "r", scope.Of(scope.List, &recycled{containerOf(scope.ListOf(integers(3)))}, 0))
-			i, text := int64(0), strings.Repeat("a", 1000)
-			return testing.AllocsPerRun(900, func() {
+			i, text := int64(0), fmt.Sprint(rand.New(rand.NewPCG(1, 2)).Perm(1000))
+			eval := func() {
 				defer env.Pop(env.Mark())
 				i++
 				bind(env, "i", scope.IntOf(i))
-				bind(env, "s", scope.StringOf(text[:i]))
+				bind(env, "s", scope.StringOf(text[i:i+20]))
 				_, err = e.Eval(env)
-			})
+			}
+			for range 2 * listSearches { // until the index is built
+				eval()
+			}
+			return testing.AllocsPerRun(900, eval)
 		}
 		fast, _ := newEngineEnv(t)
 		if got, want := allocations(fast), allocations(newEnv(t)); got > want || err != nil {
