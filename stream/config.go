@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"io"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/talstream/talstream/eval"
@@ -41,6 +42,7 @@ func (o *Options) config() (cfg *engine.Config, err error) {
 	cfg = &engine.Config{
 		Name: cmp.Or(o.Name, "<input>"), Kind: syntaxKinds[o.Syntax], Dialect: dialects[o.Dialect], Fragment: o.Fragment,
 		Encoding: o.Encoding, OutputEncoding: o.OutputEncoding, Repair: o.Repair, FS: o.FS,
+		Members: slices.Clone(o.Members), MaxWindow: o.MaxWindow,
 		Editing: len(o.Rules) > 0 || strings.Contains(o.Record, "/"), Record: o.Record,
 		Jobs: cmp.Or(o.Jobs, runtime.GOMAXPROCS(0)), Memory: cmp.Or(o.Memory, spill.DefaultSize), TempDir: o.TempDir, Progress: o.Progress,
 		Limits: fault.Limits{Record: cmp.Or(o.MaxRecord, defaultMaxRecord), Depth: cmp.Or(o.MaxDepth, defaultMaxDepth)},
@@ -53,6 +55,11 @@ func (o *Options) config() (cfg *engine.Config, err error) {
 		cfg.Reject = rejecter(o.Reject, o.OmitRaw, cfg.Limits.Record)
 	}
 	cfg.Split = (*engine.Split)(o.Split)
+	if o.DTD != "" {
+		if cfg.DTD, err = engine.LoadDTD(o.DTD, cfg.Limits); err != nil {
+			return nil, exported(err)
+		}
+	}
 	cfg.Funcs, err = engine.AdaptFuncs(o.Funcs)
 	return cfg, err
 }
@@ -86,8 +93,10 @@ func (o *Options) check() error {
 		return fault.Usagef("unknown syntax %q: use xml or html", o.Syntax)
 	case o.Jobs < 0:
 		return fault.Usagef("the number of jobs cannot be negative")
-	case o.Memory < 0:
-		return fault.Usagef("the memory budget cannot be negative")
+	case input.CheckMembers(o.Members) != nil:
+		return fault.Usagef("%v", input.CheckMembers(o.Members))
+	case o.Memory < 0 || o.MaxWindow < 0:
+		return fault.Usagef("a size of memory cannot be negative")
 	case o.MaxRecord < 0 || o.MaxRecord > largestMaxRecord:
 		return fault.Usagef("the record limit must be between 1 byte and 1 GiB")
 	case o.MaxDepth < 0 || o.MaxDepth > largestMaxDepth:
@@ -115,10 +124,18 @@ func checkData(data []Data) (checked []engine.Data, _ error) {
 		case d.Path == "" && d.Reader == nil && d.produce == nil:
 			return nil, fault.Usagef("data %q has neither a Path nor a Reader", cmp.Or(d.Name, "here"))
 		}
-		checked = append(checked, engine.Data{
-			Name: d.Name, Path: d.Path, Kind: kind, Encoding: d.Encoding, Reader: d.Reader, Produce: d.produce,
-			CSVDelimiter: d.CSVDelimiter, CSVSkip: d.CSVSkip, CSVNoHeader: d.CSVNoHeader,
-		})
+		paths, err := []string{d.Path}, error(nil)
+		if d.Reader == nil && d.produce == nil {
+			if paths, err = engine.Expand(d.Path); err != nil {
+				return nil, exported(err)
+			}
+		}
+		for _, path := range paths {
+			checked = append(checked, engine.Data{
+				Name: d.Name, Path: path, Kind: kind, Encoding: d.Encoding, Reader: d.Reader, Produce: d.produce,
+				CSVDelimiter: d.CSVDelimiter, CSVEscape: d.CSVEscape, CSVSkip: d.CSVSkip, CSVNoHeader: d.CSVNoHeader,
+			})
+		}
 	}
 	return checked, nil
 }

@@ -10,8 +10,9 @@ import (
 type Data struct {
 	// Name is the variable; empty means here. The name "options" supplies options/NAME.
 	Name string
-	// Path is the file, which is opened when it is first needed. If Reader is set, Path only names
-	// it in messages and helps to choose the Format.
+	// Path is the file, which is opened when it is first needed. If no file has that name, it may be
+	// a pattern as for filepath.Glob. The members of a zip or tar archive are read as several files.
+	// If Reader is set, Path only names it in messages and helps to choose the Format.
 	Path string
 	// Reader is read to its end, and is not closed.
 	Reader io.Reader
@@ -22,6 +23,8 @@ type Data struct {
 
 	// CSVDelimiter is guessed if it is 0.
 	CSVDelimiter rune
+	// CSVEscape, if set, takes the meaning from the character after it, as a backslash does in MySQL's CSV.
+	CSVEscape rune
 	// CSVSkip is the number of lines above the header. It is guessed if nil.
 	CSVSkip *int
 	// CSVNoHeader makes the first row data; cells are then known by position alone.

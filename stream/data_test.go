@@ -33,7 +33,7 @@ func TestJSON(t *testing.T) {
 			data: one("d.ndjson\n{\"b\": [" + strings.Repeat("1,", 40) + "1], \"c\": \"" + strings.Repeat("x", 80) + "\", \"a\": 1}")},
 		{name: "several files", data: []string{"a.json\n" + `{"r": [1], "t": "A"}`, "b.json\n{}", "c.json\n" + `{"t": "C", "u": "U", "r": [2, 3]}`},
 			doc:  `<l><i tal:repeat="x reversed:r" tal:replace="string:$x$t$u${repeat/x/length}${r/2} "/></l>`,
-			want: "<l>3AU33 2AU33 1AU33 </l>"},
+			want: "<l>3AU33 2AU33 1AU33 </l>\nwarning b.json: this file gave no records to the loop over r"},
 	})
 }
 

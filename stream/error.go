@@ -58,11 +58,11 @@ func exported(err error) error {
 
 func errorOf(e *fault.Error) *Error {
 	public := &Error{
-		File: e.File, Line: e.Line, Column: e.Column, Message: e.Message, Hint: e.Hint,
+		File: e.File, Line: e.Line, Column: e.Shown().Column, Message: e.Message, Hint: e.Hint,
 		Statement: e.Statement, Offset: e.Offset, Record: e.Record.Number, Err: e.Err,
 	}
 	if r := e.Record; r.File != "" {
-		public.RecordFile, public.RecordLine, public.RecordColumn = r.File, r.Line, r.Column
+		public.RecordFile, public.RecordLine, public.RecordColumn = r.File, r.Line, r.Shown().Column
 	}
 	return public
 }

@@ -15,7 +15,8 @@ type Options struct {
 	Syntax Syntax
 	// Dialect is Native if empty.
 	Dialect Dialect
-	// Fragment allows several roots, and text between them.
+	// Fragment allows several roots and text between them, or whole documents joined end to end,
+	// in the document and in XML data.
 	Fragment bool
 	// Encoding is the charset of a document that does not say, or says wrongly.
 	Encoding string
@@ -23,6 +24,11 @@ type Options struct {
 	OutputEncoding string
 	// Repair mends bare ampersands, HTML entities, bytes that are not UTF-8 and forbidden characters.
 	Repair bool
+	// DTD is the path of a DTD whose entities and attribute defaults apply to the document and to
+	// XML data. It may include files in its own folder. No other DTD is ever read.
+	DTD string
+	// Members, if there are any, are patterns as for path.Match that pick the members of archives.
+	Members []string
 
 	// FS holds the files that container and load: name. If it is nil, no file can be loaded.
 	FS fs.FS
@@ -55,6 +61,8 @@ type Options struct {
 	MaxRecord int
 	// MaxDepth bounds the nesting of elements and of JSON; 0 is 10,000.
 	MaxDepth int
+	// MaxWindow bounds the memory that compressed input may ask for; 0 is 256 MiB.
+	MaxWindow int64
 
 	// Progress, if set, is told the size of each stretch of input read for the first time, before
 	// decompression. Several goroutines may call it at once.

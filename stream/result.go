@@ -18,10 +18,11 @@ type Part struct{ Records, Bytes int64 }
 
 // Repairs counts what Options.Repair mended.
 type Repairs struct {
-	Ampersands int64 // bare ones, escaped
-	Entities   int64 // HTML's, replaced by their characters
-	Bytes      int64 // not UTF-8, read as Windows-1252
-	Characters int64 // forbidden in XML, dropped or made a space
+	Ampersands   int64 // bare ones, escaped
+	Entities     int64 // HTML's, replaced by their characters
+	Bytes        int64 // not UTF-8, read as Windows-1252
+	Characters   int64 // forbidden in XML, dropped or made a space
+	Declarations int64 // broken ones in an internal DTD, dropped
 }
 
 func resultOf(r engine.Result, err error) (Result, error) {
@@ -30,7 +31,7 @@ func resultOf(r engine.Result, err error) (Result, error) {
 		result.Parts = append(result.Parts, Part(part))
 	}
 	if mended := r.Repairs; mended != nil {
-		result.Repairs = Repairs{mended.Ampersands.Load(), mended.Entities.Load(), mended.Bytes.Load(), mended.Characters.Load()}
+		result.Repairs = Repairs{mended.Ampersands.Load(), mended.Entities.Load(), mended.Bytes.Load(), mended.Characters.Load(), mended.Declarations.Load()}
 	}
 	for _, warning := range r.Warnings {
 		result.Warnings = append(result.Warnings, errorOf(warning))

@@ -27,6 +27,7 @@ type config struct {
 	encodings    map[string]string // likewise
 	set          map[string]string
 	csvDelimiter rune
+	csvEscape    rune
 	csvSkip      *int
 	csvNoHeader  bool
 
@@ -67,7 +68,7 @@ func (c *config) settle() error {
 func (c *config) inputs() []string {
 	paths := []string{c.templatePath()}
 	for _, d := range c.data {
-		paths = append(paths, d.Path)
+		paths = append(paths, matching(d.Path)...)
 	}
 	for _, r := range c.rules {
 		paths = append(paths, r.file)

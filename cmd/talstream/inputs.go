@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/talstream/talstream/stream"
 )
@@ -54,13 +55,28 @@ func (j *job) bindData() ([]stream.Data, error) {
 	for _, d := range j.data {
 		if d.Path == stdinPath {
 			d.Path, d.Reader = displayName(d.Path), j.std.in
-		} else if err := j.checkReadable(d.Path); err != nil {
+		} else if err := j.checkReadable(d.Path); err != nil && !isPattern(d.Path) {
 			return nil, err
 		}
-		d.CSVDelimiter, d.CSVSkip, d.CSVNoHeader = j.csvDelimiter, j.csvSkip, j.csvNoHeader
+		d.CSVDelimiter, d.CSVEscape, d.CSVSkip, d.CSVNoHeader = j.csvDelimiter, j.csvEscape, j.csvSkip, j.csvNoHeader
 		all = append(all, d)
 	}
 	return all, nil
+}
+
+// isPattern reports whether the library will expand a path.
+func isPattern(path string) bool {
+	_, err := os.Lstat(path)
+	return err != nil && strings.ContainsAny(path, "*?[")
+}
+
+// matching returns a path or, for a pattern, the paths that it may stand for.
+func matching(path string) []string {
+	if !isPattern(path) {
+		return []string{path}
+	}
+	matches, _ := filepath.Glob(path) // the run reports a pattern that is malformed
+	return matches
 }
 
 func (j *job) checkReadable(path string) error {
@@ -84,16 +100,16 @@ func isSpecial(path string) bool {
 func inputSize(document io.Reader, files []stream.Data, stdin io.Reader) int64 {
 	total := readerSize(document)
 	for _, d := range files {
-		var size int64
-		if d.Path == stdinPath {
-			size = readerSize(stdin)
-		} else {
-			size = regularSize(os.Stat(d.Path))
+		for _, path := range matching(d.Path) {
+			size := regularSize(os.Stat(path))
+			if path == stdinPath {
+				size = readerSize(stdin)
+			}
+			if total < 0 || size < 0 {
+				return -1
+			}
+			total += size
 		}
-		if total < 0 || size < 0 {
-			return -1
-		}
-		total += size
 	}
 	return total
 }

@@ -41,6 +41,7 @@ func describeRepairs(r stream.Repairs) string {
 	add(r.Entities, "HTML entity reference")
 	add(r.Bytes, "non-UTF-8 byte")
 	add(r.Characters, "forbidden character")
+	add(r.Declarations, "DTD declaration")
 	return strings.Join(kinds, ", ")
 }
 

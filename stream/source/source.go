@@ -9,10 +9,9 @@ package source
 
 import (
 	"context"
-	"errors"
 	"io"
 	"io/fs"
-	"os"
+	"sync"
 
 	"github.com/talstream/talstream/stream/source/internal/csv"
 	"github.com/talstream/talstream/stream/source/internal/format"
@@ -37,8 +36,10 @@ type Config struct {
 	Input   input.Config
 	// Part, if set, is the input, and Open is not called.
 	Part *markup.Part
+	DTD  *markup.DTD // the external one that the user has named
 
 	CSVDelimiter rune
+	CSVEscape    rune
 	CSVSkip      *int
 	CSVNoHeader  bool
 
@@ -53,17 +54,26 @@ type Config struct {
 	Idle     func()        // called before waiting for input
 }
 
-// Source is one input. Its methods, and its values, are safe for concurrent use.
+// Source is one file, which may be an archive. Its methods, and its values, are safe for concurrent use.
 type Source struct {
 	Config
 
 	// Warnings may be read after Finish.
 	Warnings []*fault.Error
 
-	input    *region.Input
-	own      *keyed.Tables // if none were given
-	file     fs.FileInfo   // as it was when it was first opened
-	reported int64         // to Input.Progress
+	ctx     context.Context
+	own     bool // its Tables are
+	warning sync.Mutex
+
+	mu      sync.Mutex
+	inputs  []*region.Input // that have been opened
+	ended   bool            // there are no others
+	err     error           // the reason for that
+	archive *input.Texts
+	release func() // closes the archive
+
+	file     fs.FileInfo // as it was when it was first opened
+	reported int64       // to Input.Progress
 }
 
 // JSON returns the value of a valid JSON text, which it keeps.
@@ -71,96 +81,70 @@ func JSON(text []byte) scope.Value { return json.Parse(text) }
 
 // New returns a Source that has read nothing yet.
 func New(ctx context.Context, cfg Config) *Source {
-	s := &Source{Config: cfg}
-	if cfg.Tables == nil {
-		s.own = &keyed.Tables{Budget: spill.NewBudget(spill.DefaultSize, cfg.TempDir)}
-		cfg.Tables = s.own
+	s := &Source{Config: cfg, ctx: ctx, own: cfg.Tables == nil}
+	if s.own {
+		s.Tables = &keyed.Tables{Budget: spill.NewBudget(spill.DefaultSize, cfg.TempDir)}
 	}
-	s.input = region.New(ctx, region.Config{
-		Name: cfg.Input.Name, Open: func() (*input.Text, func(), error) { return s.openText(ctx) }, Format: s.openFormat,
-		Demand: cfg.Demand, Limits: cfg.Limits, Budget: cfg.Tables.Budget, Tables: cfg.Tables, Reopens: cfg.Reopens, Part: cfg.Part,
-		Tolerant: cfg.Tolerant, Whole: cfg.Whole, Window: cfg.Window, Idle: cfg.Idle,
-	})
 	return s
 }
 
-func (s *Source) openText(ctx context.Context) (*input.Text, func(), error) {
-	r, release, err := s.Open()
-	if err != nil {
-		return nil, nil, err
-	}
-	cfg, read := s.Input, int64(0)
-	if cfg.Progress != nil {
-		cfg.Progress = func(n int64) { // a file that is opened again is read again
-			if read += n; read > s.reported {
-				s.Input.Progress(read - s.reported)
-				s.reported = read
-			}
-		}
-	}
-	var text *input.Text
-	if err = s.checkUnchanged(r); err == nil {
-		text, err = input.Open(ctx, r, cfg)
-	}
-	if err != nil {
-		release()
-	}
-	return text, release, err
+func (s *Source) newInput(name string, open func() (*input.Text, func(), error)) *region.Input {
+	return region.New(s.ctx, region.Config{
+		Name: name, Open: open, Reopens: s.Reopens && s.archive == nil, Part: s.Part,
+		Format: func(kind input.Kind, text format.Text) (format.Format, error) { return s.openFormat(name, kind, text) },
+		Demand: s.Demand, Limits: s.Limits, Budget: s.Tables.Budget, Tables: s.Tables,
+		Tolerant: s.Tolerant, Whole: s.Whole, Window: s.Window, Idle: s.Idle, Warn: s.warn,
+	})
 }
 
-// checkUnchanged makes sure that a file which is opened again is as it was.
-func (s *Source) checkUnchanged(r io.Reader) error {
-	file, ok := r.(*os.File)
-	if !ok || !s.Reopens {
-		return nil
-	}
-	now, err := file.Stat()
-	switch {
-	case err != nil:
-		return fault.WithoutPath(err)
-	case s.file == nil:
-		s.file = now
-	case !os.SameFile(s.file, now) || !s.file.ModTime().Equal(now.ModTime()):
-		return errors.New("the file changed while it was being read")
-	}
-	return nil
-}
-
-func (s *Source) openFormat(kind input.Kind, text format.Text) (format.Format, error) {
+func (s *Source) openFormat(name string, kind input.Kind, text format.Text) (format.Format, error) {
 	cfg := format.Config{
-		Text: text, Name: s.Input.Name, Start: format.Point{At: fault.Start},
-		Limits: s.Limits, EncodingFlag: s.Input.EncodingFlag, Tolerant: s.Tolerant, Plain: s.Plain,
-		Warn: func(w *fault.Error) { s.Warnings = append(s.Warnings, w) },
+		Text: text, Name: name, Start: format.Point{At: fault.Start},
+		Limits: s.Limits, EncodingFlag: s.Input.EncodingFlag, Tolerant: s.Tolerant, Plain: s.Plain, Warn: s.warn,
 	}
 	switch kind {
 	case input.XML:
-		return xml.Open(cfg, s.Part)
+		return xml.Open(cfg, xml.Settings{Fragment: s.Input.Fragment, External: s.DTD, Part: s.Part})
 	case input.JSON, input.NDJSON:
 		return json.Open(cfg, kind == input.NDJSON), nil
 	}
-	return csv.Open(cfg, csv.Settings{Delimiter: s.CSVDelimiter, Skip: s.CSVSkip, NoHeader: s.CSVNoHeader, TSV: kind == input.TSV})
+	return csv.Open(cfg, csv.Settings{
+		Delimiter: s.CSVDelimiter, Escape: s.CSVEscape, Skip: s.CSVSkip, NoHeader: s.CSVNoHeader, TSV: kind == input.TSV,
+	})
 }
 
-// Root returns the whole input as a value.
-func (s *Source) Root() (scope.Value, error) { return s.input.Root() }
+func (s *Source) warn(w *fault.Error) {
+	s.warning.Lock()
+	defer s.warning.Unlock()
+	s.Warnings = append(s.Warnings, w)
+}
+
+// Root returns the whole input as a value. The members of an archive are merged.
+func (s *Source) Root() (scope.Value, error) { return Merge([]*Source{s}) }
 
 // Finish reads and checks whatever the template did not come to. No value of s may be read further.
-func (s *Source) Finish() error { return s.input.Finish() }
+func (s *Source) Finish() error {
+	for i := 0; ; i++ {
+		in, err := s.at(i)
+		if in == nil {
+			return err
+		}
+		if err := in.Finish(); err != nil {
+			return err
+		}
+		in.Close()
+	}
+}
 
 // Close gives back the file, the spool and the goroutines.
 func (s *Source) Close() {
-	if s.input.Close(); s.own != nil {
-		s.own.Close()
-		s.own.Budget.Close()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, in := range s.inputs {
+		in.Close()
 	}
-}
-
-// Merge returns the value of several sources under one name. A path leads into each of them: a
-// loop gives the items of one after another, and anything else comes from the first that has it.
-func Merge(sources []*Source) (scope.Value, error) {
-	inputs := make([]*region.Input, len(sources))
-	for i, s := range sources {
-		inputs[i] = s.input
+	if s.closeArchive(); s.own {
+		s.Tables.Close()
+		s.Tables.Budget.Close()
 	}
-	return region.Merge(inputs)
 }

@@ -41,7 +41,7 @@ func fileOfFunction(a args) (value, error) {
 	}
 	if record, ok := as[fileRecord](v); ok {
 		_, at := v.Container()
-		if name := record.File(at); name != "" {
+		if name := record.FileName(at); name != "" {
 			return scope.StringOf(name), nil
 		}
 	}

@@ -31,7 +31,7 @@ type filed struct {
 	file string
 }
 
-func (f *filed) File(int64) string { return f.file }
+func (f *filed) FileName(int64) string { return f.file }
 
 func (f *filed) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
 	return append(dst, "<d><p>a</p>b</d>"...), nil

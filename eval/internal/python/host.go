@@ -25,7 +25,7 @@ type warner interface{ Warn(f *scope.Fault) }
 // fileRecord is the container of a record, element or row that was read from a file.
 type fileRecord interface {
 	scope.Container
-	File(at int64) string
+	FileName(at int64) string
 }
 
 // parentElement is the container of an XML element that can give the markup between its tags.

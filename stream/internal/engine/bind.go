@@ -29,6 +29,7 @@ type Data struct {
 	Produce func(io.Writer) error // writes Go values as JSON
 
 	CSVDelimiter rune
+	CSVEscape    rune
 	CSVSkip      *int
 	CSVNoHeader  bool
 }
@@ -61,16 +62,13 @@ func (x *run) bind(r *render.Renderer, data []Data, demands map[string]*demand.N
 	for _, d := range data {
 		cfg := source.Config{
 			Open: d.open, Reopens: d.Reader == nil && d.Produce == nil,
-			Input: input.Config{
-				Name: cmp.Or(d.Path, "<"+cmp.Or(d.Name, "here")+">"), Kind: d.Kind,
-				Encoding: d.Encoding, EncodingFlag: "--data-encoding", Repairs: x.result.Repairs,
-			},
-			CSVDelimiter: d.CSVDelimiter, CSVSkip: d.CSVSkip, CSVNoHeader: d.CSVNoHeader,
+			Input: x.inputConfig(cmp.Or(d.Path, "<"+cmp.Or(d.Name, "here")+">"), d.Kind, d.Encoding, "--data-encoding"), DTD: x.DTD,
+			CSVDelimiter: d.CSVDelimiter, CSVEscape: d.CSVEscape, CSVSkip: d.CSVSkip, CSVNoHeader: d.CSVNoHeader,
 			Demand: demands[d.Name], Limits: x.Limits, Tables: &x.tables, Plain: x.Plain, Window: x.Window, Idle: r.Idle,
 			Tolerant: x.Reject != nil, Whole: x.Reject != nil && x.Record == "",
 		}
-		if d.Produce == nil {
-			cfg.Input.Progress = x.progress
+		if d.Produce != nil {
+			cfg.Input.Progress = nil
 		}
 		if byName[d.Name] == nil {
 			merged := sync.OnceValues(func() (scope.Value, error) { return source.Merge(byName[d.Name]) })

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"cmp"
+	"errors"
 	"io"
 	"strings"
 
@@ -14,6 +16,7 @@ import (
 type document struct {
 	Template
 	name   string
+	texts  *input.Texts
 	text   *input.Text
 	window int
 
@@ -29,21 +32,22 @@ const (
 	patience = 100
 )
 
+var errNoMembers = errors.New("the archive has no files")
+
 // openDocument opens the main input. If readAhead, it sees whether that is small.
 func (x *run) openDocument(r io.Reader, readAhead bool) (doc *document, err error) {
-	doc = &document{name: x.Name, window: x.Window}
-	doc.text, err = input.Open(x.ctx, r, input.Config{
-		Name: doc.name, Kind: x.Kind, Encoding: x.Encoding, EncodingFlag: "--encoding", Repairs: x.result.Repairs, Progress: x.progress,
-	})
-	if err != nil {
-		return nil, fault.Read(doc.name, fault.Position{}, err)
+	doc = &document{texts: input.OpenAll(x.ctx, r, x.inputConfig(x.Name, x.Kind, x.Encoding, "--encoding")), window: x.Window}
+	if doc.text, err = doc.texts.Next(); doc.text == nil {
+		doc.close()
+		return nil, fault.Read(x.Name, fault.Position{}, cmp.Or(err, errNoMembers))
 	}
+	doc.name = doc.text.Name
 	html := doc.text.Kind == input.HTML
 	if x.Editing && html {
 		doc.close()
 		return nil, fault.Usagef("rules and match paths work on XML, and %s is read as HTML; if it is well-formed, use --syntax xml", doc.name)
 	}
-	doc.Template = Template{library.New(x.Language(html), x.Name, x.FS, x.Record), doc.text.LegacyMeta}
+	doc.Template = Template{library.New(x.Language(html), doc.name, x.FS, x.Record), doc.text.LegacyMeta, doc.text.XML11}
 	if readAhead && !x.Plain && x.Window == 0 {
 		doc.readAhead()
 	}
@@ -76,4 +80,14 @@ func (d *document) input(idle func()) window.Input {
 	}
 }
 
-func (d *document) close() { d.text.Close() }
+// finish makes sure, once the document has been read, that it was the only one in its archive.
+func (d *document) finish() error {
+	other, err := d.texts.Next()
+	if other != nil {
+		return fault.At(other.Name, fault.Position{}, "the archive has a second member, and the output is one document").
+			WithHint("pick one with --member, or give the archive as data with -d")
+	}
+	return err
+}
+
+func (d *document) close() { d.texts.Close() }

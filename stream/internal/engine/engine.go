@@ -8,6 +8,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"io/fs"
@@ -32,6 +33,9 @@ type Config struct {
 	Encoding       string
 	OutputEncoding string
 	Repair         bool
+	DTD            *markup.DTD // the external one
+	Members        []string
+	MaxWindow      int64
 
 	FS    fs.FS
 	Funcs map[string]eval.Func
@@ -77,7 +81,7 @@ func (c *Config) Language(html bool) *tal.Language {
 	return &tal.Language{
 		Dialect: c.Dialect, HTML: html,
 		Eval:   eval.Options{PythonPrinting: c.Dialect.PythonPrinting, Funcs: c.Funcs},
-		Markup: markup.Config{Limits: c.Limits, EncodingFlag: "--encoding", Fragment: c.Fragment, Plain: c.Plain},
+		Markup: markup.Config{Limits: c.Limits, EncodingFlag: "--encoding", Fragment: c.Fragment, External: c.DTD, Plain: c.Plain},
 	}
 }
 
@@ -101,8 +105,9 @@ func Transform(ctx context.Context, cfg *Config, w io.Writer, r io.Reader, data 
 // Template is what a run needs to know of its main file. Once that is compiled whole, any number
 // of runs may share it.
 type Template struct {
-	library    *library.Library
-	legacyMeta bool // see input.Text
+	library *library.Library
+	// See input.Text.
+	legacyMeta, xml11 bool
 }
 
 // Compile reads a template into memory.
@@ -116,8 +121,8 @@ func Compile(cfg *Config, r io.Reader) (t Template, err error) {
 			return err
 		}
 		defer doc.close()
-		text, err := library.ReadAll(doc.text, cfg.Name, cfg.Limits)
-		if t = doc.Template; err != nil {
+		text, err := library.ReadAll(doc.text, doc.name, cfg.Limits)
+		if t, err = doc.Template, cmp.Or(err, doc.finish()); err != nil {
 			return err
 		}
 		return t.library.CompileMain(text)

@@ -62,6 +62,18 @@ func (x *run) progress(n int64) {
 	}
 }
 
+// inputConfig describes an input to package input. The flag is the one that names its encoding.
+func (x *run) inputConfig(name string, kind input.Kind, encoding, flag string) input.Config {
+	cfg := input.Config{
+		Name: name, Kind: kind, Encoding: encoding, EncodingFlag: flag, Repairs: x.result.Repairs,
+		MaxWindow: x.MaxWindow, Members: x.Members, Fragment: x.Fragment, Progress: x.progress,
+	}
+	if x.DTD != nil {
+		cfg.Declared = x.DTD.Declares
+	}
+	return cfg
+}
+
 // shared returns what the renderers need of the run.
 func (x *run) shared(lib *library.Library) *render.Run {
 	return &render.Run{
@@ -100,7 +112,9 @@ func (x *run) render(w io.Writer, t Template, doc *document, data []Data) (err e
 	default:
 		err = fill.Run(r, doc.input(r.Idle))
 	}
-	x.result.Counts = r.Records.Counts
+	if x.result.Counts = r.Records.Counts; err == nil && doc != nil {
+		err = doc.finish()
+	}
 	if x.ctx.Err() == nil || err == nil {
 		err = cmp.Or(err, r.Out.Flush())
 	}

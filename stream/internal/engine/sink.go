@@ -25,6 +25,9 @@ func (x *run) newSink(w io.Writer, t Template) *sink {
 	if t.legacyMeta && x.OutputEncoding == "" {
 		charset = encode.LegacyHTML
 	}
+	if t.xml11 {
+		charset = charset.ForXML11()
+	}
 	if charset != nil {
 		s.encode = func(w io.Writer, piece bool) io.WriteCloser { return charset.NewWriter(w, t.library.HTML, piece) }
 	}

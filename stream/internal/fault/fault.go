@@ -51,7 +51,7 @@ func (e *Error) Error() string {
 	if e.Line == 0 {
 		return e.File + ": " + e.Message
 	}
-	return fmt.Sprintf("%s:%d:%d: %s", e.File, e.Line, e.Column, e.Message)
+	return fmt.Sprintf("%s:%d:%d: %s", e.File, e.Line, e.Shown().Column, e.Message)
 }
 
 func (e *Error) Unwrap() error { return e.Err }

@@ -48,6 +48,12 @@ func (t *Text) decode(head *lookahead) error {
 		}
 		t.altered, t.last = true, t.filter(t.last, later.convert)
 	}
+	if t.XML11 {
+		t.altered, t.last = true, t.filter(t.last, func(dst, src []byte, atEOF bool) ([]byte, int, error) {
+			dst, used := charset.AppendLineEnds10(dst, src, atEOF)
+			return dst, used, nil
+		})
+	}
 	switch {
 	case t.cfg.Repairs != nil:
 		t.altered = true
@@ -195,6 +201,7 @@ func (d *detector) readDeclaration() error {
 	}
 	d.drop(start)
 	end := d.head.skip(0, func(c byte) bool { return c != '>' })
+	d.text.XML11 = d.text.Kind == XML && charset.DeclaresXML11(d.head.buf[:end])
 	span, _ := charset.Declared(d.head.buf[:end])
 	name := span.Of(d.head.buf)
 	if name == "" {

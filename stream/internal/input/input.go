@@ -73,6 +73,8 @@ type Text struct {
 	// LegacyMeta is set when an HTML meta element still names a legacy charset,
 	// so that the output is only read rightly if it is ASCII.
 	LegacyMeta bool
+	// XML11 is set for a document that declares XML 1.1. The line ends that only it has are line feeds here.
+	XML11 bool
 
 	cfg     Config
 	origin  *origin

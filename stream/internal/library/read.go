@@ -29,7 +29,7 @@ func ReadDetached(ctx context.Context, r io.Reader, name string, language *tal.L
 	}
 	var s markup.Scanner
 	cfg := language.Markup
-	cfg.Fragment, cfg.Metered = true, true
+	cfg.Fragment, cfg.Single, cfg.Metered = true, true, true
 	s.Load(name, text, fault.Start, cfg)
 	if err := s.Skip(0); err != nil {
 		return "", fault.Start, err

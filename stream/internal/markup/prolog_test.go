@@ -26,7 +26,7 @@ func rootsOf(s *Scanner) string {
 			t, err := s.Next(0)
 			if err == nil && t.Kind == Start {
 				tree.Reset()
-				_, err = s.Hold(&tree, 1<<20)
+				_, err = s.Hold(&tree, 1<<20, nil)
 			}
 			if err != nil {
 				return string(out) + describe(err)

@@ -81,5 +81,5 @@ func (n *nested) openName(depth int) []byte { return n.Open(depth)[1:][:n.open[d
 func (n *nested) unclosed(depth int) *fault.Error {
 	at := n.OpenAt(depth)
 	return n.Errorf(n.valid, "the input ends inside <%s>, which was opened at line %d, column %d",
-		n.openName(depth), at.Line, at.Column).WithHint(cutOffHint)
+		n.openName(depth), at.Line, at.Shown().Column).WithHint(cutOffHint)
 }

@@ -257,7 +257,7 @@ func (s *Scanner) stepEndTag(b []byte, depth int) (event, error) {
 	case !bytes.Equal(name, s.openName(n)):
 		at := s.OpenAt(n).Shown()
 		return passed, s.Errorf(p, "end tag </%s> does not match <%s>, which was opened at line %d, column %d",
-			name, s.openName(n), at.Line, at.Column)
+			name, s.openName(n), at.Line, at.Shown().Column)
 	}
 	s.tag, s.Pos = p, q+1
 	if s.closeElement(); len(s.open) < depth {

@@ -196,6 +196,9 @@ func (l *loop) advance(states []*scope.Loop) (more bool, bad, _ error) {
 			}
 			more = has
 		default:
+			if l.record.active {
+				err = inRecordAt(err, l.record.source, l.record.number)
+			}
 			if state.Index() >= 0 {
 				err = inRecordAt(err, state, int64(state.Index()+1)) // the rest of a large record is read only now
 			}

@@ -46,7 +46,7 @@ func (r *Renderer) WriteCaught(el *tal.Element, caught *fault.Error) error {
 	info.Set("type", scope.StringOf(caught.Exception))
 	info.Set("value", scope.StringOf(caught.Message))
 	info.Set("lineno", scope.IntOf(int64(caught.Line)))
-	info.Set("offset", scope.IntOf(int64(caught.Column)))
+	info.Set("offset", scope.IntOf(int64(caught.Shown().Column)))
 	outer := r.caught
 	r.current, r.caught = el, info.Object()
 	defer func() { r.caught = outer }()

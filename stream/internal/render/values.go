@@ -128,7 +128,7 @@ func badStructure(err error) error {
 	if !ok {
 		return err
 	}
-	return scope.Faultf("ValueError", "the structure is not well-formed at its line %d, column %d: %s", bad.Line, bad.Column, bad.Message).
+	return scope.Faultf("ValueError", "the structure is not well-formed at its line %d, column %d: %s", bad.Line, bad.Shown().Column, bad.Message).
 		WithHint("without structure, the value is written as text")
 }
 

@@ -58,7 +58,7 @@ func render(data string, s Settings, step int) string {
 func texts(l *Layout, buf []byte, cells []Cell) (out []string) {
 	for _, c := range cells {
 		text := string(buf[c.Start:c.End])
-		if c.Quoted {
+		if c.Escaped {
 			text = string(l.AppendCell(nil, text))
 		}
 		out = append(out, text)

@@ -18,7 +18,7 @@ func (d *dialect) escapedCell(buf []byte, start int) (cell Cell, end int, bad *R
 		}
 		cell = Cell{Start: int32(start + 1), End: int32(closing)}
 		if coded {
-			cell = Cell{Start: int32(start), End: int32(closing + 1), Quoted: true}
+			cell = Cell{Start: int32(start), End: int32(closing + 1), Escaped: true}
 		}
 		if end = d.cellEnd(buf, closing+1); isBlank(buf[closing+1 : end]) {
 			return cell, end, nil
@@ -32,7 +32,7 @@ func (d *dialect) escapedCell(buf []byte, start int) (cell Cell, end int, bad *R
 		if !startsWith(buf[end:], d.escape) {
 			continue
 		}
-		if cell.Quoted, end = true, end+len(d.escape); end == len(buf) {
+		if cell.Escaped, end = true, end+len(d.escape); end == len(buf) {
 			return cell, end, &RowError{
 				Offset: end - len(d.escape), Message: "the input ends after an escape character",
 				Hint: "the input may be truncated", Fatal: true,
@@ -66,7 +66,7 @@ func closingQuote[Text string | []byte](text Text, open int, escape string) (clo
 	return -1, coded
 }
 
-// AppendCell appends the value of a cell whose Quoted is set. The text is from its Start to its End.
+// AppendCell appends the value of a cell whose Escaped is set. The text is from its Start to its End.
 func (l *Layout) AppendCell(dst []byte, text string) []byte { return l.appendCell(dst, text) }
 
 func (d *dialect) appendCell(dst []byte, text string) []byte {

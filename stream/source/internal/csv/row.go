@@ -21,10 +21,10 @@ type Layout struct {
 	dialect
 }
 
-// Cell is a stretch of the buffer given to Row. It is the value itself, unless Quoted is set.
+// Cell is a stretch of the buffer given to Row. It is the value itself, unless Escaped is set.
 type Cell struct {
 	Start, End int32
-	Quoted     bool // it holds "" or an escape, and AppendCell gives its value
+	Escaped    bool // it holds "" or an escape, and AppendCell gives its value
 }
 
 func (c Cell) inQuotes(buf []byte) bool { return c.Start > 0 && buf[c.Start-1] == '"' }
@@ -183,7 +183,7 @@ func (d *dialect) quotedCell(buf []byte, open int) (cell Cell, end int, bad *Row
 			break
 		}
 		after++
-		cell.Quoted = true
+		cell.Escaped = true
 	}
 	cell.End = int32(after - 1)
 	if end = d.cellEnd(buf, after); isBlank(buf[after:end]) {

@@ -1,8 +1,6 @@
 package csv
 
 import (
-	"strings"
-
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -36,19 +34,10 @@ func (r *rows) value(i int) scope.Value {
 func (r *rows) cell(at int64, column int, env *scope.Env) scope.Value {
 	c := r.cells[int(r.held[at].cells)+column]
 	text := borrow.String(r.raw(int(at))[c.Start:c.End])
-	if !c.Quoted {
+	if !c.Escaped {
 		return scope.StringOf(text)
 	}
-	b := env.Scratch()
-	for more := true; more; {
-		var part string
-		if part, text, more = strings.Cut(text, `""`); more {
-			b = append(append(b, part...), '"')
-		} else {
-			b = append(b, part...)
-		}
-	}
-	return scope.StringOf(env.Keep(b))
+	return scope.StringOf(env.Keep(r.table.layout.AppendCell(env.Scratch(), text)))
 }
 
 func (r *rows) Get(at int64, key scope.Key, env *scope.Env) (scope.Value, error) {

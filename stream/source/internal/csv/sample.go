@@ -101,7 +101,7 @@ func measure(buf []byte, cells []Cell) shape {
 		sh.digits = sh.digits || bytes.ContainsAny(text, "0123456789")
 		sh.coded = sh.coded || bytes.ContainsAny(text, "=@/")
 		before, quoted := bytes.CutSuffix(buf[:c.Start], []byte(`"`))
-		quoted = quoted || c.Quoted && startsWith(text, `"`) // with an escape character, the cell has its quotes
+		quoted = quoted || c.Escaped && startsWith(text, `"`) // with an escape character, the cell has its quotes
 		sh.strayQuote = sh.strayQuote || !quoted && bytes.IndexByte(text, '"') >= 0
 		if i > 0 {
 			spaced := bytes.HasSuffix(before, []byte(" "))
@@ -167,7 +167,7 @@ func (s *sample) fit() fit {
 func (d *dialect) names(buf []byte, cells []Cell) (names []string, unnamed int) {
 	for i, c := range cells {
 		text := buf[c.Start:c.End]
-		if c.Quoted {
+		if c.Escaped {
 			text = d.appendCell(nil, string(text))
 		}
 		if unnamed++; i == 0 || !isBlank(text) {

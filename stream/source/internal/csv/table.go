@@ -27,7 +27,7 @@ func Open(cfg format.Config, settings Settings) (format.Format, error) {
 	var w window.Window
 	for w.Reset(t.From(t.Start)); err == ErrShort; {
 		if len(w.Buf) > max(t.Limits.Record, longestHead) {
-			return nil, t.Limits.TooBig(t.Name, fault.Start, "the first row")
+			return nil, t.Limits.TooBig(t.Name, fault.Start, "the first row, which may lack a closing quote,")
 		}
 		if err = w.Refill(0); err == nil {
 			t.layout, err = Detect(t.Name, w.Buf, w.Ended, len(w.Buf) >= longestHead || w.WouldWait(), settings)

@@ -19,6 +19,8 @@ import (
 type Point struct {
 	Offset int64
 	At     fault.Position
+	// State is what else a format has to know there. It is comparable, and only that format looks at it.
+	State any
 }
 
 // Text is an input as UTF-8, which can be read from any offset that is still needed.

@@ -244,6 +244,6 @@ func (w *walker) Enter() format.Container {
 		inner.syntax = inObject
 	}
 	inner.start.Offset++
-	inner.start.At.Column++
+	inner.start.At = inner.start.At.After(w.Buf[w.Pos:][:1])
 	return inner
 }

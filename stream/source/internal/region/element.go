@@ -52,7 +52,7 @@ func (e *largeElement) whole() (v scope.Value, err error) {
 	if held := e.held.Load(); held != nil {
 		return *held, nil
 	}
-	if e.Single {
+	if e.element.Tag().Kind() == scope.Missing {
 		return e.everyChild()
 	}
 	e.reading.Lock()
@@ -81,6 +81,9 @@ func (e *largeElement) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
 		return dst, err
 	}
 	c, at := held.Container()
+	if c == nil { // a fragment without an element
+		return dst, nil
+	}
 	return c.(scope.Element).AppendMarkup(dst, at)
 }
 

@@ -148,11 +148,15 @@ func (r *region) wants(name string, size int) bool {
 		return true
 	}
 	if many := r.demand.Open() && len(r.names) == format.MaxNames; many || !r.partial {
-		r.memo.Lock()
-		r.partial, r.manyNames = true, many
-		r.memo.Unlock()
+		r.stopGuessing(many)
 	}
 	return false
+}
+
+func (r *region) stopGuessing(manyNames bool) {
+	r.memo.Lock()
+	defer r.memo.Unlock()
+	r.partial, r.manyNames = true, manyNames
 }
 
 // giveBack returns to the budget what r and the regions in it have guessed, once it has been passed.

@@ -18,6 +18,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"math"
 	"sync"
 
 	"github.com/talstream/talstream/scope"
@@ -34,7 +35,7 @@ import (
 // Config describes one input.
 type Config struct {
 	Name string
-	// Open is called when the input is first needed. The function releases what it opened.
+	// Open gives the text, and a function that releases it. The first call cannot fail.
 	Open func() (*input.Text, func(), error)
 	// Reopens is set if Open may be called again, for the same text.
 	Reopens bool
@@ -47,9 +48,10 @@ type Config struct {
 	Limits   fault.Limits
 	Budget   *spill.Budget
 	Tables   *keyed.Tables
-	Tolerant bool   // read on after a bad record, where that is safe
-	Whole    bool   // the items of the outermost loop are the records, however large, and not those of a loop inside
-	Window   int    // the size of a window, if not the usual
+	Tolerant bool // read on after a bad record, where that is safe
+	Whole    bool // the items of the outermost loop are the records, however large, and not those of a loop inside
+	Window   int  // the size of a window, if not the usual
+	Warn     func(*fault.Error)
 	Idle     func() // called before waiting for input
 }
 
@@ -73,10 +75,17 @@ type Input struct {
 	spare    format.Walker
 	suspects []*region // that have bad records, which a loop must come to
 	finished bool
+	usage    usage
 }
 
-// New returns an Input that has read nothing yet.
-func New(ctx context.Context, cfg Config) *Input { return &Input{Config: cfg, ctx: ctx} }
+// New returns an Input that has read nothing yet. It must be closed.
+func New(ctx context.Context, cfg Config) *Input {
+	s := &Input{Config: cfg, ctx: ctx}
+	if s.store = s.newStore(); cfg.Part == nil {
+		s.store.open()
+	}
+	return s
+}
 
 func (s *Input) windowSize() int { return cmp.Or(s.Window, window.Size) }
 
@@ -87,11 +96,8 @@ func (s *Input) Root() (scope.Value, error) {
 }
 
 func (s *Input) open() (scope.Value, error) {
-	kind, err := s.openStore()
-	if err == nil {
-		s.format, err = s.Format(kind, s)
-	}
-	if err != nil {
+	var err error
+	if s.format, err = s.Format(s.prepareStore(), s); err != nil {
 		return scope.Value{}, err
 	}
 	top := s.format.Top()
@@ -104,20 +110,17 @@ func (s *Input) open() (scope.Value, error) {
 	return s.top.value(), nil
 }
 
-func (s *Input) openStore() (input.Kind, error) {
-	if s.store = s.newStore(); s.Part != nil {
+func (s *Input) prepareStore() input.Kind {
+	if s.Part != nil {
 		s.store.file, s.store.size = s.Part.Text, s.Part.Text.Size()
-		return input.XML, nil
-	}
-	if err := s.store.open(); err != nil {
-		return 0, fault.Read(s.Name, fault.Position{}, err)
+		return input.XML
 	}
 	// A table's charset is known only at its end, so reading one by offset costs a pass.
 	kind := s.store.text.Kind
 	if isTable := kind == input.CSV || kind == input.TSV; !isTable || !s.Demand.AsList().OneLoop() {
 		s.store.preferFile()
 	}
-	return kind, nil
+	return kind
 }
 
 // onlyMember returns the value that a document consists of.
@@ -161,6 +164,9 @@ func (s *Input) Finish() error {
 			return r.firstBad
 		}
 	}
+	if warning := s.usage.warning(s); warning != nil {
+		s.Warn(warning)
+	}
 	if s.store.reread {
 		return s.changed(nil)
 	}
@@ -177,13 +183,24 @@ func (s *Input) changed(err error) error {
 
 // rest gives back what s needs only while it is being read. It can be read again afterwards.
 func (s *Input) rest() error {
-	if s.store == nil || !s.store.active.Load() {
+	if !s.store.active.Load() {
 		return nil
 	}
 	s.reading.Lock()
 	defer s.reading.Unlock()
 	s.spare = nil
 	return s.store.rest()
+}
+
+// Drain is rest for an input of which a pipe must be kept to its end, however far that is.
+func (s *Input) Drain() error {
+	if _, err := s.Root(); err != nil || !s.store.active.Load() {
+		return err
+	}
+	s.reading.Lock()
+	s.store.drain(math.MaxInt64, true)
+	s.reading.Unlock()
+	return s.rest()
 }
 
 // spend finishes and closes an input of which nothing more will be read, unless a value of it has been kept.
@@ -199,9 +216,7 @@ func (s *Input) spend() error {
 
 // Close gives back the file, the spool and the goroutines.
 func (s *Input) Close() {
-	if s.store != nil {
-		s.store.close()
-	}
+	s.store.close()
 	s.spare = nil
 }
 

@@ -20,7 +20,7 @@ func (p *pass) readOne(b *batch, h format.Head) (held bool, err error) {
 	case p.takes(h.Name) || !wanted && p.tolerates(h.Name):
 		return p.readRecord(b, h, wanted)
 	case wanted && !h.CanEnter:
-		return p.hold(b, h)
+		return p.holdScalar(b, h)
 	case wanted:
 		d, _ := p.demand.Member(h.Name)
 		child := p.adopt(h, d)
@@ -110,7 +110,7 @@ func (p *pass) readRecord(b *batch, h format.Head, wanted bool) (held bool, err 
 	if p.store.holding = 0; held || err != nil {
 		return held, err
 	}
-	if p.takes(h.Name) && p.hasRecords() && (item.Flat() || item.Entire() || p.Whole) {
+	if p.takes(h.Name) && p.hasRecords() {
 		child.record = h.At
 	}
 	p.giveOut(b, h, child, wanted)
@@ -154,6 +154,18 @@ func (p *pass) giveOut(b *batch, h format.Head, child *region, wanted bool) {
 		b.largeOrigin = scope.Origin{File: p.Name, Line: h.At.Line, Column: h.At.Column}
 	}
 	p.inside, p.insideFrom, p.insideEnd = child, b.from, format.Point{}
+}
+
+// holdScalar reads a scalar for the index. A large one that is only a guess is passed instead.
+func (p *pass) holdScalar(b *batch, h format.Head) (held bool, err error) {
+	if _, named := p.demand.Member(h.Name); named || p.seeking && h.Name == p.goal {
+		return p.hold(b, h)
+	}
+	if held, err = p.tryHold(b, h, min(p.windowSize(), p.Limits.Record)); !held && err == nil {
+		p.stopGuessing(false)
+		p.seek(b.from)
+	}
+	return held, err
 }
 
 // hold reads a member that must be in memory whole.

@@ -1,7 +1,6 @@
 package region
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 	"sync"
@@ -9,39 +8,52 @@ import (
 	"github.com/talstream/talstream/scope"
 )
 
-// Merge returns the value of several sources under one name. A path leads into each of them: a
-// loop gives the items of one after another, and anything else comes from the first that has it.
-func Merge(sources []*Input) (scope.Value, error) { return merge(sources, nil, new(scope.Env)) }
+// Inputs is the inputs of one name, in order. How many there are may show only at their end.
+type Inputs interface {
+	// At returns an input, or nil past the last.
+	At(i int) (*Input, error)
+}
 
-// merged is one path in several sources, of which the first has it. The others are opened only
-// when they are needed.
+// Merge returns the value of several inputs under one name. A path leads into each of them: a
+// loop gives the items of one after another, and anything else comes from the first that has it.
+// An input is opened only when it is needed, and rests when it has been passed.
+func Merge(inputs Inputs) (scope.Value, error) { return merge(inputs, 0, nil, new(scope.Env)) }
+
+// merged is one path in several inputs.
 type merged struct {
-	sources []*Input
-	path    []scope.Key
-	first   scope.Value
+	inputs Inputs
+	path   []scope.Key
+	from   int         // the first input that has it
+	first  scope.Value // what that has
 
 	mu      sync.Mutex
 	members map[string]scope.Value // so that a path asked for again is the same value
 }
 
-func merge(sources []*Input, path []scope.Key, env *scope.Env) (scope.Value, error) {
-	for i, s := range sources {
-		v, err := follow(s, path, env)
+func merge(inputs Inputs, from int, path []scope.Key, env *scope.Env) (scope.Value, error) {
+	for i := from; ; i++ {
+		in, err := inputs.At(i)
+		if in == nil {
+			return scope.Value{}, err
+		}
+		v, err := follow(in, path, env)
+		if v.Kind() != scope.Missing {
+			in.usage.served(path)
+		}
 		switch {
-		case err != nil || v.Kind() != scope.Missing && (v.Kind() <= scope.String || i == len(sources)-1):
+		case err != nil || v.Kind() != scope.Missing && v.Kind() <= scope.String:
 			return v, err
 		case v.Kind() != scope.Missing:
-			return scope.Of(v.Kind(), &merged{sources: sources[i:], path: path, first: v, members: map[string]scope.Value{}}, 0), nil
+			return scope.Of(v.Kind(), &merged{inputs: inputs, path: path, from: i, first: v}, 0), nil
 		}
-		if err := s.rest(); err != nil {
+		if err := in.rest(); err != nil {
 			return scope.Value{}, err
 		}
 	}
-	return scope.Value{}, nil
 }
 
-func follow(s *Input, path []scope.Key, env *scope.Env) (scope.Value, error) {
-	v, err := s.Root()
+func follow(in *Input, path []scope.Key, env *scope.Env) (scope.Value, error) {
+	v, err := in.Root()
 	for _, key := range path {
 		if err == nil {
 			v, err = v.Get(key, env)
@@ -50,17 +62,39 @@ func follow(s *Input, path []scope.Key, env *scope.Env) (scope.Value, error) {
 	return v, err
 }
 
-// part returns what source i has at the path, or the zero Value.
-func (m *merged) part(i int) (scope.Value, error) {
-	v, err := follow(m.sources[i], m.path, new(scope.Env))
+// part returns what an input has at the path, or the zero Value.
+func (m *merged) part(in *Input) (scope.Value, error) {
+	v, err := follow(in, m.path, new(scope.Env))
 	if err != nil || v.Kind() == scope.Missing || v.Kind() == scope.Null {
 		return scope.Value{}, err
 	}
 	if v.Kind() <= scope.String || (v.Kind() == scope.Object) != (m.first.Kind() == scope.Object) {
+		first, _ := m.inputs.At(m.from) // it is open
 		return scope.Value{}, scope.Faultf("TypeError", "%s has %s where %s has %s, so they cannot be joined",
-			m.sources[i].Name, v.Kind(), m.sources[0].Name, m.first.Kind())
+			in.Name, v.Kind(), first.Name, m.first.Kind())
 	}
 	return v, nil
+}
+
+// each visits the parts that are there, until visit says that it is done.
+func (m *merged) each(visit func(part scope.Value) (done bool, err error)) error {
+	for i := m.from; ; i++ {
+		in, err := m.inputs.At(i)
+		if in == nil {
+			return err
+		}
+		part, err := m.part(in)
+		done := false
+		if part.Kind() != scope.Missing {
+			done, err = visit(part)
+		}
+		if done || err != nil {
+			return err
+		}
+		if err := in.rest(); err != nil {
+			return err
+		}
+	}
 }
 
 func (m *merged) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, error) {
@@ -74,60 +108,45 @@ func (m *merged) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, error
 		return v, nil
 	}
 	key.Text = strings.Clone(key.Text)
-	v, err := merge(m.sources, append(slices.Clip(m.path), key), env)
+	v, err := merge(m.inputs, m.from, append(slices.Clip(m.path), key), env)
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	if m.members == nil {
+		m.members = map[string]scope.Value{}
+	}
 	if err == nil && len(m.members) < maxGuesses {
 		m.members[key.Text] = v
 	}
 	return v, err
 }
 
-func (m *merged) item(index int, env *scope.Env) (scope.Value, error) {
-	for i := range m.sources {
-		part, err := m.part(i)
-		if part.Kind() == scope.Missing {
-			if err != nil {
-				return part, err
-			}
-			continue
-		}
-		if v, err := part.Get(scope.IndexKey(index), env); v.Kind() != scope.Missing || err != nil {
-			return v, err
+func (m *merged) item(index int, env *scope.Env) (item scope.Value, _ error) {
+	err := m.each(func(part scope.Value) (_ bool, err error) {
+		if item, err = part.Get(scope.IndexKey(index), env); item.Kind() != scope.Missing || err != nil {
+			return true, err
 		}
 		n, err := part.Len()
-		if index, err = index-n, cmp.Or(err, m.sources[i].rest()); err != nil {
-			return scope.Value{}, err
-		}
-	}
-	return scope.Value{}, nil
+		index -= n
+		return false, err
+	})
+	return item, err
 }
 
 func (m *merged) Len(int64) (total int, _ error) {
-	for i := range m.sources {
-		part, err := m.part(i)
-		n := 0
-		if part.Kind() != scope.Missing {
-			n, err = part.Len()
-		}
-		if total, err = total+n, cmp.Or(err, m.sources[i].rest()); err != nil {
-			return 0, err
-		}
-	}
-	return total, nil
+	err := m.each(func(part scope.Value) (bool, error) {
+		n, err := part.Len()
+		total += n
+		return false, err
+	})
+	return total, err
 }
 
-func (m *merged) Any(int64) (bool, error) {
-	for i := range m.sources {
-		part, err := m.part(i)
-		if err != nil {
-			return false, err
-		}
-		if some, err := part.Truth(new(scope.Env)); some || err != nil {
-			return some, err
-		}
-	}
-	return false, nil
+func (m *merged) Any(int64) (some bool, _ error) {
+	err := m.each(func(part scope.Value) (_ bool, err error) {
+		some, err = part.Truth(new(scope.Env))
+		return some, err
+	})
+	return some, err
 }
 
 func (m *merged) Next(_, cursor int64, env *scope.Env) (scope.Value, int64, error) {
@@ -139,6 +158,11 @@ func (m *merged) Own(at int64) (scope.Container, int64) { return m, at }
 
 func (m *merged) Names(int64) []string { return m.first.Names(new(scope.Env)) }
 
+func (m *merged) FileName(int64) string {
+	first, _ := m.inputs.At(m.from) // it is open
+	return first.Name
+}
+
 func (m *merged) Text(_ int64, env *scope.Env) (string, error) { return m.first.Text(env) }
 
 func (m *merged) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
@@ -147,41 +171,53 @@ func (m *merged) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
 }
 
 func (m *merged) Open(_ int64, reversed bool) (scope.Cursor, error) {
-	return &mergedCursor{merged: m, reversed: reversed}, nil
+	c := &mergedCursor{merged: m, reversed: reversed}
+	for reversed { // it starts from the last, so all must be known
+		in, err := m.inputs.At(c.next)
+		if in == nil {
+			c.next--
+			return c, err
+		}
+		if err := in.Drain(); err != nil {
+			return nil, err
+		}
+		c.next++
+	}
+	return c, nil
 }
 
 type mergedCursor struct {
 	*merged
 	reversed bool
-	opened   int
-	last     int // the source of current
-	current  scope.Cursor
+	next     int
+
+	input   *Input
+	current scope.Cursor
+	gave    bool
 }
 
-func (c *mergedCursor) Fill(spent scope.Batch) (scope.Batch, error) {
+func (c *mergedCursor) Fill(spent scope.Batch) (b scope.Batch, err error) {
 	for {
 		if c.current != nil {
-			if b, err := c.current.Fill(spent); b != nil || err != nil {
+			if b, err = c.current.Fill(spent); b != nil || err != nil {
+				c.gave = true
 				return b, err
 			}
-			c.current = nil
-			s, done := c.sources[c.last], (*Input).rest
-			if s.Demand.OneLoop() && !c.reversed {
-				done = (*Input).spend
-			}
-			if err := done(s); err != nil {
+			if err := c.leave(); err != nil {
 				return nil, err
 			}
 		}
-		if c.opened == len(c.sources) {
+		if c.next < 0 {
 			return nil, nil
 		}
-		i := c.opened
-		if c.opened++; c.reversed {
-			i = len(c.sources) - c.opened
+		if c.input, err = c.inputs.At(c.next); c.input == nil {
+			return nil, err
 		}
-		part, err := c.part(i)
-		if c.last = i; err == nil {
+		if c.next++; c.reversed {
+			c.next -= 2
+		}
+		part, err := c.part(c.input)
+		if c.gave = false; err == nil {
 			c.current, err = openItems(part, c.reversed)
 		}
 		if err != nil {
@@ -190,47 +226,12 @@ func (c *mergedCursor) Fill(spent scope.Batch) (scope.Batch, error) {
 	}
 }
 
-// openItems returns a cursor over a value that may be held, or missing.
-func openItems(v scope.Value, reversed bool) (scope.Cursor, error) {
-	c, at := v.Container()
-	if stream, ok := c.(scope.Stream); ok {
-		return stream.Open(at, reversed)
+// leave is done with an input. Thousands can be joined, since each gives back all that it can.
+func (c *mergedCursor) leave() error {
+	c.current = nil
+	c.input.usage.looped(c.input, c.path, c.gave)
+	if c.input.Demand.OneLoop() && !c.reversed {
+		return c.input.spend()
 	}
-	all := heldItems{of: v}
-	for cursor, env := int64(0), new(scope.Env); c != nil; {
-		item, next, err := c.Next(at, cursor, env)
-		if err != nil {
-			return nil, err
-		}
-		if item.Kind() == scope.Missing {
-			break
-		}
-		all.items, all.cursors, cursor = append(all.items, item), append(all.cursors, cursor), next
-	}
-	switch {
-	case len(all.items) == 0:
-		return new(ready), nil
-	case reversed:
-		return &ready{backwards{all, len(all.items)}}, nil
-	}
-	return &ready{all}, nil
-}
-
-// heldItems is the items of a held value, as a batch.
-type heldItems struct {
-	of      scope.Value
-	items   []scope.Value
-	cursors []int64
-}
-
-func (h heldItems) Len() int                        { return len(h.items) }
-func (h heldItems) Item(i int) (scope.Value, error) { return h.items[i], nil }
-func (h heldItems) Streamed() bool                  { return false }
-
-func (h heldItems) Origin(i int) scope.Origin {
-	c, at := h.of.Container()
-	if locator, ok := c.(scope.Locator); ok {
-		return locator.Origin(at, h.cursors[i])
-	}
-	return scope.Origin{}
+	return c.input.rest()
 }

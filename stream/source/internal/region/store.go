@@ -86,25 +86,22 @@ func (s *store) rest() error {
 		s.closeText()
 		return err
 	}
-	if s.ended == nil {
-		rest := io.LimitReader(readyReader{&storeReader{s, s.size}}, recentChunks/2*s.chunk)
-		io.Copy(io.Discard, rest) // an error stays in ended, for whoever reads on
-	}
-	if s.ended == nil {
+	if s.drain(recentChunks/2*s.chunk, false); s.ended == nil {
 		return nil
 	}
 	s.closeText()
 	return s.shelveAll()
 }
 
-// readyReader ends where its input would wait.
-type readyReader struct{ *storeReader }
-
-func (r readyReader) Read(p []byte) (int, error) {
-	if !r.ready() {
-		return 0, io.EOF
+// drain reads on in a pipe, up to some bytes. An error stays in ended, for whoever comes that far.
+func (s *store) drain(most int64, wait bool) {
+	r := &storeReader{s, s.size}
+	for start, buffer := s.size, []byte(nil); s.file == nil && s.ended == nil && s.size-start < most && (wait || r.ready()); {
+		if buffer == nil {
+			buffer = make([]byte, 16<<10)
+		}
+		r.Read(buffer)
 	}
-	return r.storeReader.Read(p)
 }
 
 func (s *store) close() {

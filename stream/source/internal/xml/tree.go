@@ -107,7 +107,8 @@ func (t *values) allAttributes(node int) (scope.Value, error) {
 // entityFault makes a value that cannot be had the fault of the expression that asks for it.
 func entityFault(err error) error {
 	if e, ok := errors.AsType[markup.EntityError](err); ok {
-		return scope.Faultf("ValueError", "%s", string(e))
+		message, hint := e.Split()
+		return scope.Faultf("ValueError", "%s", message).WithHint(hint)
 	}
 	return err
 }

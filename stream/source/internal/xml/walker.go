@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
@@ -20,10 +21,8 @@ type walker struct {
 
 func (w *walker) Seek(c format.Container, p format.Point) {
 	w.in, w.depth, w.namespaces = c.(*element), 0, w.input.around
-	cfg := w.input.config()
-	if p.Offset > 0 {
-		cfg.DTD, cfg.Outside = w.input.dtd, max(w.in.depth-1, 0)
-	}
+	cfg := w.input.config(p)
+	cfg.Outside = max(w.in.depth-1, 0)
 	w.scanner.Restart(w.input.From(p), cfg)
 	w.scanner.Watch(markup.Everything)
 	switch tag := w.in.tag; {
@@ -37,7 +36,7 @@ func (w *walker) Seek(c format.Container, p format.Point) {
 
 func (w *walker) Here() format.Point {
 	offset, at := w.scanner.Here()
-	return format.Point{Offset: offset, At: at}
+	return format.Point{Offset: offset, At: at, State: w.scanner.DTD}
 }
 
 func (w *walker) Consumed() int64 { return w.scanner.Offset + int64(w.scanner.Pos) }
@@ -76,8 +75,9 @@ func (w *walker) Next() (format.Head, bool, error) {
 		case err != nil || t.Kind > markup.Start:
 			return format.Head{}, false, err
 		case t.Kind == markup.Start:
-			if w.depth == 0 {
-				w.input.dtd = s.DTD
+			if s.DTD.HasMarkup() && !w.input.expanded {
+				return format.Head{}, false, fault.At(s.Name, s.OpenAt(w.depth+1), "an entity of this document holds elements, and none of the first document's does").
+					WithHint("give this document as a file of its own")
 			}
 			w.head = format.Head{Name: strings.Clone(markup.TagName(borrow.String(t.Tag))), CanEnter: true}
 			w.head.Offset, w.head.At = start, s.OpenAt(w.depth+1)

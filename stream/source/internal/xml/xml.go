@@ -13,38 +13,50 @@ import (
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
-type input struct {
-	format.Config
-	dtd *markup.DTD
-
-	// If the input is a part of a document:
-	outerDTD *markup.DTD
-	around   *markup.Namespaces
+// Settings says what an input may be besides one document that stands alone.
+type Settings struct {
+	Fragment bool         // any number of roots, or of documents
+	External *markup.DTD  // the base of each document's DTD
+	Part     *markup.Part // an element of a document
 }
 
-// Open reads the prolog of a document. If part is set, the input is that.
-func Open(cfg format.Config, part *markup.Part) (format.Format, error) {
-	in := &input{Config: cfg}
-	if part != nil {
-		in.Start.At, in.outerDTD, in.around = part.At, part.DTD, part.Namespaces
+type input struct {
+	format.Config
+	Settings
+	around   *markup.Namespaces
+	expanded bool // the text has no references to entities that hold elements
+}
+
+// Open reads the prolog of a document.
+func Open(cfg format.Config, settings Settings) (format.Format, error) {
+	in := &input{Config: cfg, Settings: settings}
+	if part := in.Part; part != nil {
+		in.Start.At, in.Start.State, in.around = part.At, part.DTD, part.Namespaces
 	}
-	scanner := markup.NewScanner(in.From(in.Start), in.config())
+	scanner := markup.NewScanner(in.From(in.Start), in.config(in.Start))
 	scanner.Watch(markup.Everything)
 	for scanner.Depth() == 0 {
-		if _, err := scanner.Next(0); err != nil {
+		if t, err := scanner.Next(0); err != nil {
 			return nil, err
+		} else if t.Kind == markup.Done {
+			break
 		}
 	}
-	if scanner.DTD.HasMarkup() {
+	if in.expanded = scanner.DTD.HasMarkup(); in.expanded {
 		// The rest is read through an expander, so that the elements in entities have offsets too.
-		scanner.Restart(in.From(in.Start), in.config())
+		scanner.Restart(in.From(in.Start), in.config(in.Start))
 		in.Rewrite(scanner.Expand(), func() int64 { return scanner.Offset })
 	}
 	return in, nil
 }
 
-func (in *input) config() markup.Config {
-	return markup.Config{Limits: in.Limits, EncodingFlag: in.EncodingFlag, Plain: in.Plain, Metered: true, DTD: in.outerDTD}
+// config returns the settings of a scanner that starts at a point, whose State is the DTD in force.
+func (in *input) config(p format.Point) markup.Config {
+	dtd, _ := p.State.(*markup.DTD)
+	return markup.Config{
+		Limits: in.Limits, EncodingFlag: in.EncodingFlag, Plain: in.Plain, Metered: true,
+		Fragment: in.Fragment, External: in.External, DTD: dtd,
+	}
 }
 
 func (in *input) Top() format.Container      { return &element{input: in, start: in.Start} }
@@ -63,7 +75,7 @@ type element struct {
 }
 
 func (e *element) Layout() format.Layout {
-	return format.Layout{Shape: format.Elements, Start: e.start, Single: e.tag == nil}
+	return format.Layout{Shape: format.Elements, Start: e.start, Single: e.tag == nil && !e.input.Fragment}
 }
 
 func (e *element) Tag() scope.Value {
