@@ -91,6 +91,15 @@ var (
 				`    <ships tal:repeat="z zones" tal:content="z">zone</ships>`+"\n")
 		}}
 
+	// In ownKeysXML each record names its own key in offers.
+	ownKeysXML = &format{"own-keys.xml", plainXML.head, plainXML.tail, func(p product) string {
+		return p.xml(` tal:define="o offers/`+p.ID+`" tal:condition="o/live"`, "", `    <ships tal:repeat="z o/zones" tal:content="z"/>`+"\n")
+	}}
+	offers = &format{"offers.json", `{"offers": {`, `"": null}}`, func(p product) string {
+		zones, _ := json.Marshal([]string{"EU", "US", "JP"}[:len(p.Tags)%4]) // strings cannot fail
+		return fmt.Sprintf(`"%s": {"live": %t, "zones": %s},`+"\n", p.ID, p.Stock > 0, zones)
+	}}
+
 	// filledXML is what inlineXML must become under files/inline-model.json.
 	filledXML = &format{"filled.xml", plainXML.head, plainXML.tail, func(p product) string {
 		if p.Brand.Country == "US" {
@@ -121,15 +130,15 @@ func (p product) xml(onProduct, onPrice, children string) string {
 // A catalogue is a pool of products, ready in one format, so that writing it is only copying.
 type catalogue struct {
 	*format
-	pool []struct{ before, after string } // the text around the id
+	pool [][]string // the text around each mention of the id
 }
 
 // prepare returns a catalogue of at most n distinct products.
 func (f *format) prepare(n int) catalogue {
 	random := rand.New(rand.NewPCG(1, 1))
-	c := catalogue{f, make([]struct{ before, after string }, min(n, poolSize))}
+	c := catalogue{f, make([][]string, min(n, poolSize))}
 	for i := range c.pool {
-		c.pool[i].before, c.pool[i].after, _ = strings.Cut(f.text(newProduct(random)), idMark)
+		c.pool[i] = strings.Split(f.text(newProduct(random)), idMark)
 	}
 	return c
 }
@@ -140,9 +149,11 @@ func (c catalogue) write(w io.Writer, more func(records int, bytes int64) bool) 
 	block := append(make([]byte, 0, 2*blockSize), c.head...)
 	var written int64
 	for n := 0; more(n, written+int64(len(block))); n++ {
-		if p := c.pool[n%len(c.pool)]; p.before != "" {
-			block = append(append(block, p.before...), 'P')
-			block = append(strconv.AppendInt(block, int64(n), 10), p.after...)
+		for i, part := range c.pool[n%len(c.pool)] {
+			if i > 0 {
+				block = strconv.AppendInt(append(block, 'P'), int64(n), 10)
+			}
+			block = append(block, part...)
 		}
 		if len(block) >= blockSize {
 			if _, err := w.Write(block); err != nil {

@@ -9,7 +9,7 @@ import (
 	"github.com/talstream/talstream/stream"
 )
 
-// BenchmarkWorkloads runs the five jobs through the library on one thread. Its CPU profile is
+// BenchmarkWorkloads runs the jobs through the library on one thread. Its CPU profile is
 // cmd/talstream/default.pgo.
 func BenchmarkWorkloads(b *testing.B) {
 	b.Chdir(b.TempDir())
@@ -22,6 +22,8 @@ func BenchmarkWorkloads(b *testing.B) {
 	for _, f := range []*format{plainXML, inlineXML, ndjson} {
 		must(f.writeFile(".", 50_000))
 	}
+	must(ownKeysXML.writeFile(".", 50_000))
+	must(offers.writeFile(".", 50_000))
 	text, err := os.ReadFile("rules.xml")
 	must(err)
 	edits, err := stream.ParseRules(strings.NewReader(string(text)), nil)
@@ -35,6 +37,7 @@ func BenchmarkWorkloads(b *testing.B) {
 	}{
 		{pass, plainXML.file, nil, nil},
 		{inline, inlineXML.file, []stream.Data{{Path: "inline-model.json"}}, nil},
+		{workload{name: "fill"}, ownKeysXML.file, []stream.Data{{Path: offers.file}}, nil},
 		{fromJSON, "from-json.xml", []stream.Data{{Path: ndjson.file}}, nil},
 		{fromXML, "from-xml.xml", []stream.Data{{Path: plainXML.file}}, nil},
 		{rules, plainXML.file, nil, []*stream.Rules{edits}},

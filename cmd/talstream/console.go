@@ -5,15 +5,14 @@ import (
 	"io"
 	"sync"
 	"time"
-
-	"github.com/schollz/progressbar/v3"
+	"unicode/utf8"
 )
 
 // console is standard error, which messages share with the progress bar.
 type console struct {
 	mu     sync.Mutex
 	w      io.Writer
-	bar    *progressbar.ProgressBar // nil unless one is on the screen
+	bar    int // the width of the one that is on the screen, or 0
 	closed bool
 }
 
@@ -28,9 +27,9 @@ func (c *console) write(lines string) {
 	if c.closed {
 		return
 	}
-	if c.bar != nil {
-		c.bar.Clear()
-		c.bar = nil
+	if c.bar > 0 {
+		fmt.Fprintf(c.w, "\r%*s\r", c.bar, "")
+		c.bar = 0
 	}
 	io.WriteString(c.w, lines)
 }
@@ -38,13 +37,13 @@ func (c *console) write(lines string) {
 // notef prints a message of one line.
 func (c *console) notef(format string, args ...any) { c.print(headline(fmt.Sprintf(format, args...))) }
 
-// draw shows the bar at a number of bytes.
-func (c *console) draw(bar *progressbar.ProgressBar, bytes int64) {
+// draw shows a bar in place of the last.
+func (c *console) draw(bar string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if !c.closed {
-		c.bar = bar
-		bar.Set64(bytes)
+		c.bar = max(c.bar, utf8.RuneCountInString(bar))
+		fmt.Fprintf(c.w, "\r%-*s", c.bar, bar)
 	}
 }
 
@@ -52,7 +51,7 @@ func (c *console) draw(bar *progressbar.ProgressBar, bytes int64) {
 func (c *console) keepBar() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.bar = nil
+	c.bar = 0
 	c.write("\n")
 }
 

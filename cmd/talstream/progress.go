@@ -6,8 +6,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
-
 	"github.com/talstream/talstream/cmd/talstream/internal/outfile"
 )
 
@@ -37,7 +35,7 @@ func (j *job) startProgress(document io.Reader) (stop func()) {
 	var read atomic.Int64
 	j.options.Progress = func(bytes int64) { read.Add(bytes) }
 	total := inputSize(document, j.data, j.std.in)
-	bar := newBar(j.std.err, total)
+	start := time.Now()
 
 	wait, step := time.Second, time.Second
 	if isTerminal(j.std.err) {
@@ -62,7 +60,7 @@ func (j *job) startProgress(document io.Reader) (stop func()) {
 			case <-stopped:
 				return
 			case <-time.After(wait):
-				j.console.draw(bar, upTo(total-1))
+				j.console.draw(barLine(upTo(total-1), total, time.Since(start)))
 			}
 		}
 	})
@@ -70,27 +68,10 @@ func (j *job) startProgress(document io.Reader) (stop func()) {
 		close(stopped)
 		drawing.Wait()
 		if j.progress == progressAlways {
-			j.console.draw(bar, upTo(total))
+			j.console.draw(barLine(upTo(total), total, time.Since(start)))
 			j.console.keepBar()
 		} else {
 			j.console.print("")
 		}
 	}
-}
-
-// newBar returns a bar of total bytes, or a spinner if the total is not known.
-func newBar(w io.Writer, total int64) *progressbar.ProgressBar {
-	if total <= 0 {
-		total = -1
-	}
-	bar := progressbar.NewOptions64(total,
-		progressbar.OptionSetWriter(w),
-		progressbar.OptionSetWidth(30),
-		progressbar.OptionShowBytes(true),
-		progressbar.OptionShowCount(),
-		progressbar.OptionSetPredictTime(total > 0),
-		progressbar.OptionSetSpinnerChangeInterval(0), // or it would draw from a goroutine of its own
-	)
-	bar.StartWithoutRender()
-	return bar
 }

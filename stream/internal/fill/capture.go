@@ -15,6 +15,8 @@ import (
 // It doubles inside nested replays, since each of those has a window and a spool of its own.
 const compiledSize = 128 << 10
 
+var noContent = &tal.Body{Block: new(tal.Block), Pure: true}
+
 // Capture implements render.Content.
 func (l *live) Capture() error { return l.capture(false) }
 
@@ -22,6 +24,10 @@ func (l *live) Capture() error { return l.capture(false) }
 // compiled even if it is large.
 func (l *live) capture(whole bool) error {
 	if l.captured {
+		return nil
+	}
+	if l.Empty && !whole { // there is nothing to read, so the reader can go on knowing the element's place
+		l.captured, l.Body = true, noContent
 		return nil
 	}
 	most := int64(compiledSize) << min(max(l.reader.replays-1, 0), 7)

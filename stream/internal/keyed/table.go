@@ -16,10 +16,15 @@ import (
 
 // Table maps keys to records. Of equal keys the first wins. Once it is built, it is safe for concurrent use.
 type Table struct {
-	index   *spill.Index
-	packer  Packer
-	decoded []atomic.Pointer[decoded] // by slot
+	index  *spill.Index
+	packer Packer
+
+	// A small table keeps each record once it has been parsed, and a large one only the last few long ones.
+	decoded  []atomic.Pointer[decoded] // by slot
+	keepsAll bool
 }
+
+const worthKeeping = 256
 
 type decoded struct {
 	slot  int
@@ -46,6 +51,10 @@ func (t *Table) Find(key string) (record scope.Value, repeated bool, _ error) {
 		if ok {
 			record = scope.Nothing()
 		}
+		return record, found.Repeated, err
+	}
+	if !t.keepsAll && len(found.Value) < worthKeeping {
+		record, err = t.packer.Unpack(found.Value)
 		return record, found.Repeated, err
 	}
 	cached := &t.decoded[found.Slot%len(t.decoded)]
@@ -79,11 +88,10 @@ func (ts *Tables) Build(fill func(*Table) error) (*Table, error) {
 		t.index.Close()
 		return nil, err
 	}
-	// A small table keeps each record once it has been parsed, and a large one only the last few.
 	const few, perRecord, perByte = 8, 256, 3
 	size, slots := t.index.Size()
 	taken := slots*perRecord + int(size)*perByte
-	if !ts.Budget.Take(taken, spill.ForGuesses) {
+	if t.keepsAll = ts.Budget.Take(taken, spill.ForGuesses); !t.keepsAll {
 		slots, taken = few, 0
 	}
 	t.decoded = make([]atomic.Pointer[decoded], slots)

@@ -3,6 +3,7 @@
 package vector
 
 import (
+	"bytes"
 	"encoding/binary"
 	"math/bits"
 	"unsafe"
@@ -46,6 +47,8 @@ type Bitmaps struct {
 // guard is the number of bytes of set bits behind each plane.
 const guard = 32
 
+var allSet = [guard - 1]byte(bytes.Repeat([]byte{0xFF}, guard-1))
+
 // Classify brings the bitmaps up to date for text, of which the first done bytes are as they were
 // in the last call. The text must have 64 bytes of spare capacity.
 func (m *Bitmaps) Classify(c *Classes, text []byte, done int) {
@@ -64,9 +67,7 @@ func (m *Bitmaps) Classify(c *Classes, text []byte, done int) {
 	for s := range m.Planes {
 		tail := m.memory[s*stride+len(text)/8:][:guard]
 		tail[0] |= 0xFF << (len(text) % 8)
-		for i := 1; i < guard; i++ {
-			tail[i] = 0xFF
-		}
+		*(*[guard - 1]byte)(tail[1:]) = allSet
 	}
 }
 

@@ -46,7 +46,11 @@ func (w *walker) begin(m *members, from int) int {
 }
 
 func (w *walker) Gather(held format.Members) {
-	if w.cfg.Plain || w.in.syntax == inDocument || w.Pos == len(w.Buf) {
+	if w.cfg.Plain || w.in.syntax == inDocument {
+		return
+	}
+	// Behind a Seek the window is empty. A failure to fill it stays for Next to report.
+	if w.Pos == len(w.Buf) && (len(w.Buf) > 0 || w.WouldWait() || !w.more()) {
 		return
 	}
 	s, m, from := &w.skimmer, held.(*members), w.Pos

@@ -27,7 +27,7 @@ func (p *pass) readOne(b *batch, h format.Head) (held bool, err error) {
 		p.add(h.Name, child.value, b.from)
 		p.seek(b.from) // come to it again, as a child
 		return false, nil
-	case child != nil && (child.demand != nil || child.frontier != child.Start):
+	case child != nil && (child.demand != nil || child.frontier != child.Start || child.children != nil):
 		if err := child.finish(); err != nil {
 			return false, err
 		}
