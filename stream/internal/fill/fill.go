@@ -27,10 +27,11 @@ type filler struct {
 	name     string
 	document *reader
 
-	open  []*live // innermost last
-	spare []*live
-	memo  memo
-	ahead lookahead
+	open   []*live // innermost last
+	spare  []*live
+	passed passed
+	memo   memo
+	ahead  lookahead
 
 	checking bool    // faults are collected, and do not stop the reading
 	faults   []error // so collected

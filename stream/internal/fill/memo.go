@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/records"
 	"github.com/talstream/talstream/stream/internal/tal"
@@ -11,7 +12,8 @@ import (
 
 // In a huge document the same statements recur, and the data that they read does not change. So
 // as long as the variables are the same, pure statements give what they gave before. The memo
-// keeps that by their bytes, and then the tag is neither split nor evaluated.
+// keeps that by their bytes, and then the tag is neither split nor evaluated. Where the variables
+// do change, a small element that comes again byte for byte is at least compiled only once.
 //
 // Whether statements are pure is for the compiler to say (tal.Statements.Pure). Every live element
 // passes through enter and leave, which act on that fact alone.
@@ -38,10 +40,11 @@ type memoEntry struct {
 
 	added string // attributes, if kept
 
-	// If replaced, the very same element has to come again.
+	// If replaced or compiled, the very same element has to come again.
 	lead, tag, rest, output string
 	depth                   int
 	records                 records.Counts
+	compiled                *tal.Element
 }
 
 type outcome uint8
@@ -51,6 +54,7 @@ const (
 	dropped          // the element was left out
 	kept             // its tag may have gained attributes, and its content is run as usual
 	replaced         // all of it gave way to output
+	compiled         // it gives something else each time
 )
 
 const (
@@ -112,7 +116,7 @@ func (m *memo) entryFor(l *live, t *markup.Token, context *tal.Context) *memoEnt
 		m.entries[string(t.Tag[t.From:t.To])] = &memoEntry{context: context, statements: l.Statements}
 		return nil // most statements that never come again come once
 	}
-	if entry == nil || entry.misses >= maxMisses {
+	if entry == nil || entry.misses >= maxMisses || entry.outcome == compiled {
 		return nil
 	}
 	entry.misses++
@@ -123,6 +127,8 @@ func (m *memo) entryFor(l *live, t *markup.Token, context *tal.Context) *memoEnt
 func (f *filler) reuse(entry *memoEntry, t *markup.Token) (done bool, err error) {
 	scanner, out := f.document.xml, f.r.Out
 	switch {
+	case entry.outcome == compiled && entry.passes(scanner, t):
+		err = f.runCompiled(entry.compiled, t)
 	case entry.generation != f.memo.generation:
 		return false, nil
 	case entry.outcome == dropped:
@@ -140,8 +146,7 @@ func (f *filler) reuse(entry *memoEntry, t *markup.Token) (done bool, err error)
 		out.Markup(after[:tail])
 		out.Markup(entry.added)
 		out.Markup(after[tail:])
-	case entry.outcome == replaced && entry.tag == string(t.Tag) && entry.lead == string(t.Lead) &&
-		entry.depth == scanner.Depth() && scanner.Pass(entry.rest):
+	case entry.outcome == replaced && entry.passes(scanner, t):
 		out.Markup(entry.output)
 		f.r.Records.Add(entry.records)
 	default:
@@ -151,9 +156,25 @@ func (f *filler) reuse(entry *memoEntry, t *markup.Token) (done bool, err error)
 	return true, err
 }
 
+// passes reads past the element of a Start token, if that is the very one of the entry.
+func (entry *memoEntry) passes(scanner *markup.Scanner, t *markup.Token) bool {
+	return entry.tag == string(t.Tag) && entry.lead == string(t.Lead) && entry.depth == scanner.Depth() && scanner.Pass(entry.rest)
+}
+
+// runCompiled runs the element of a Start token, which has been passed, in its compiled form.
+func (f *filler) runCompiled(el *tal.Element, t *markup.Token) error {
+	f.r.Out.Bytes(t.Lead[len(el.Lead):])
+	f.passed = passed{el, cap(f.document.xml.Buf) - cap(t.Tag), fault.Position{}}
+	err := f.r.Element(el, nil)
+	f.passed.Element = nil
+	return err
+}
+
 // runAndRemember is run for a pure element, and notes the outcome in entry.
 func (f *filler) runAndRemember(l *live, lead string, entry *memoEntry) error {
 	r := f.r
+	// A result that has not been reused, because the variables changed, is unlikely to be.
+	varies := entry.outcome == replaced && entry.generation != f.memo.generation && entry.misses > 2
 	entry.outcome, entry.generation = unknown, f.memo.generation
 	if l.OnlyTag {
 		entry.outcome, entry.added = f.tryTag(l)
@@ -171,14 +192,26 @@ func (f *filler) runAndRemember(l *live, lead string, entry *memoEntry) error {
 	if f.memo.impure != impure || from < 0 || int64(scanner.Pos)-from > largestEntry || !buffered || len(output) > largestEntry {
 		return nil
 	}
-	if output != "" && strings.IndexByte(">]&", output[0]) >= 0 {
-		return nil // it may depend on what came before
-	}
 	entry.outcome, entry.depth, entry.records = replaced, l.depth, r.Records.Since(counts)
 	entry.lead, entry.tag, entry.output = strings.Clone(lead), strings.Clone(l.Text), strings.Clone(output)
 	entry.rest = string(scanner.Buf[from:scanner.Pos])
 	f.memo.size += len(entry.tag) + len(entry.rest) + len(entry.output)
+	if varies {
+		f.compile(entry, l)
+	} else if output != "" && strings.IndexByte(">]&", output[0]) >= 0 {
+		entry.generation = -1 // it may depend on what came before
+	}
 	return nil
+}
+
+// compile gives an entry the compiled form of its element, if all in that is pure.
+func (f *filler) compile(entry *memoEntry, l *live) {
+	around := l.surroundings()
+	around.At, around.Depth, around.Context = fault.Start, around.Depth-1, entry.context
+	if body, err := f.compiler.Part(entry.lead+entry.tag+entry.rest, around); err == nil && body.Pure {
+		entry.outcome, entry.compiled = compiled, body.Ops[0].Element
+		f.memo.size += 1024 + 8*(len(entry.tag)+len(entry.rest))
+	}
 }
 
 // tryTag works out what a condition and attributes come to, and leaves no output. Whatever fails

@@ -7,6 +7,21 @@ import (
 	"github.com/talstream/talstream/stream/internal/tal"
 )
 
+// passed is an element that is running in a compiled form from the memo. The document has been
+// read to its end, and no further.
+type passed struct {
+	*tal.Element
+	start int // in the window
+	at    fault.Position
+}
+
+func (f *filler) passedAt() fault.Position {
+	if f.passed.at.Line == 0 {
+		f.passed.at = f.document.xml.Position(f.passed.start)
+	}
+	return f.passed.at
+}
+
 // Locate implements render.Template.
 func (f *filler) Locate(el *tal.Element, s *tal.Statement) fault.Position {
 	for _, l := range f.open {
@@ -15,14 +30,22 @@ func (f *filler) Locate(el *tal.Element, s *tal.Statement) fault.Position {
 		}
 	}
 	at := f.compiler.Locate(el.Text, el.At, s)
-	if l := f.open[len(f.open)-1]; l.Body != nil && el.Block == l.Body.Block {
-		// The Body came from a cache, and was compiled where its text first stood.
-		first, now := el.Block.At, l.contentAt()
-		if at.Line == first.Line {
-			at.Column += now.Column - first.Column
-		}
-		at.Line += now.Line - first.Line
+	// What came from a cache was compiled where its text first stood.
+	if f.passed.Element != nil {
+		return moved(at, f.passed.Element.At, f.passedAt())
 	}
+	if l := f.open[len(f.open)-1]; l.Body != nil && el.Block == l.Body.Block {
+		return moved(at, el.Block.At, l.contentAt())
+	}
+	return at
+}
+
+// moved returns where a place is, if the text that it is in has moved.
+func moved(at, from, to fault.Position) fault.Position {
+	if at.Line == from.Line {
+		at.Column += to.Shown().Column - from.Shown().Column
+	}
+	at.Line += to.Line - from.Line
 	return at
 }
 
@@ -45,6 +68,9 @@ func (f *filler) AppendOpenTags(tags []tal.OpenTag, inMacro bool) []tal.OpenTag 
 
 // Freeze implements render.Template.
 func (f *filler) Freeze() {
+	if f.passed.Element != nil {
+		f.passedAt()
+	}
 	for _, l := range f.open {
 		l.settle()
 	}

@@ -262,7 +262,7 @@ func (l *loop) share(state *scope.Loop) error {
 			},
 			Drop: func() {
 				batch, fork = nil, w.Env.Fork(state)
-				w.Env.Set(l.slot, scope.Value{})
+				w.Env.Set(own.slot, scope.Value{})
 			},
 			Render: func() error {
 				fork.Resume(batch, first)

@@ -38,6 +38,9 @@ func (s *Spool) Write(p []byte) (int, error) {
 			return len(p), s.store(p)
 		}
 	}
+	if size := len(s.tail) + len(p); size > cap(s.tail) && size > Bound/16 {
+		s.tail = append(make([]byte, 0, Bound), s.tail...) // growing step by step would leave several copies
+	}
 	s.tail = append(s.tail, p...)
 	return len(p), nil
 }

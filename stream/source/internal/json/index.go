@@ -1,7 +1,6 @@
 package json
 
 import (
-	"slices"
 	"strings"
 	"sync"
 	"unsafe"
@@ -28,8 +27,7 @@ func Parse(text []byte) scope.Value {
 // parser is the memory for skimming a text that is not in a window.
 type parser struct {
 	skimmer
-	padded  []byte
-	scratch tree
+	padded []byte
 }
 
 var parsers = sync.Pool{New: func() any { return new(parser) }}
@@ -44,9 +42,7 @@ func (t *tree) indexAll() {
 	p.padded = append(append(p.padded[:0], t.text...), '\n')
 	p.text, p.end = vector.BytesOf(p.padded), len(p.padded)
 	p.bitmaps.Classify(classes, p.padded, 0)
-	p.scratch.nodes = p.scratch.nodes[:0]
-	p.member(&p.scratch, 0, false, 0, len(t.text))
-	t.nodes = slices.Clone(p.scratch.nodes)
+	p.member(t, 0, false, 0, len(t.text))
 }
 
 // index adds the nodes of a value that is a part of t.text.

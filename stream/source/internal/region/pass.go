@@ -58,7 +58,12 @@ func (p *pass) stop() {
 
 // run goes on to the goal, or the end.
 func (p *pass) run() error {
-	for b := p.newBatch(); !p.ended; {
+	b := p.spareBatch
+	if p.spareBatch = nil; b == nil {
+		b = p.newBatch()
+	}
+	defer func() { p.spareBatch = b }()
+	for !p.ended {
 		if err := p.step(b); err != nil {
 			return err
 		}
