@@ -3,6 +3,8 @@ package markup
 import (
 	"bytes"
 	"unicode/utf8"
+
+	"github.com/talstream/talstream/stream/internal/borrow"
 )
 
 const (
@@ -194,11 +196,13 @@ func (s *Scanner) repeated(name []byte, few *[16][]byte, count int) bool {
 		few[count] = name
 		return false
 	case count == len(few):
-		s.names = make(map[string]struct{})
+		if clear(s.names); s.names == nil {
+			s.names = make(map[string]struct{})
+		}
 	}
-	_, there := s.names[string(name)]
-	s.names[string(name)] = struct{}{}
-	return there
+	before := len(s.names)
+	s.names[borrow.String(name)] = struct{}{} // the window does not change within a tag
+	return len(s.names) == before
 }
 
 // attributeValue reads from the end of an attribute's name, and returns the end of its value, or 0

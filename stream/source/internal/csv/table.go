@@ -48,10 +48,20 @@ func Open(cfg format.Config, settings Settings) (format.Format, error) {
 	return t, nil
 }
 
-func (t *table) Layout() format.Layout      { return format.Layout{Shape: format.List, Start: t.first} }
-func (t *table) Top() format.Container      { return t }
-func (t *table) NewWalker() format.Walker   { return &walker{table: t} }
-func (t *table) NewMembers() format.Members { return &members{rows: rows{table: t}} }
+func (t *table) Layout() format.Layout { return format.Layout{Shape: format.List, Start: t.first} }
+func (t *table) Top() format.Container { return t }
+
+func (t *table) NewWalker(spare format.Walker) format.Walker {
+	w := format.Reuse[walker](spare)
+	w.table = t
+	return w
+}
+
+func (t *table) NewMembers(spare format.Members) format.Members {
+	m := format.Reuse[members](spare)
+	m.table = t
+	return m
+}
 
 // Same implements keyed.Codec.
 func (t *table) Same(keyed.Codec) bool { return false }

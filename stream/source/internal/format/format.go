@@ -48,8 +48,9 @@ type Config struct {
 type Format interface {
 	// Top returns the whole input as a Container.
 	Top() Container
-	NewWalker() Walker
-	NewMembers() Members
+	// These two may reuse the memory of a spare, which is nil or was made by any Format.
+	NewWalker(spare Walker) Walker
+	NewMembers(spare Members) Members
 }
 
 // Shape is how a template reaches the members of a Container.
@@ -138,3 +139,11 @@ const MaxNodes = window.Size / 16
 
 // MaxNames is how many names of members are kept for hints.
 const MaxNames = 100
+
+// Reuse returns spare if it is a *T, and otherwise a new one.
+func Reuse[T any](spare any) *T {
+	if t, ok := spare.(*T); ok {
+		return t
+	}
+	return new(T)
+}

@@ -53,9 +53,19 @@ func Open(cfg format.Config, lines bool) format.Format {
 	return in
 }
 
-func (in *input) Top() format.Container      { return &in.top }
-func (in *input) NewWalker() format.Walker   { return &walker{cfg: &in.Config} }
-func (in *input) NewMembers() format.Members { return &members{tree: tree{input: in}} }
+func (in *input) Top() format.Container { return &in.top }
+
+func (in *input) NewWalker(spare format.Walker) format.Walker {
+	w := format.Reuse[walker](spare)
+	w.cfg = &in.Config
+	return w
+}
+
+func (in *input) NewMembers(spare format.Members) format.Members {
+	m := format.Reuse[members](spare)
+	m.input = in
+	return m
+}
 
 // Same implements keyed.Codec.
 func (in *input) Same(keyed.Codec) bool { return false }

@@ -8,7 +8,6 @@ import (
 // batch is the items among a run of members, or else one item that is a region.
 type batch struct {
 	members format.Members
-	owner   *Input
 	entries bool // the members are an object's
 	from    format.Point
 
@@ -22,8 +21,16 @@ type batch struct {
 	largeOrigin scope.Origin
 }
 
-func (r *region) newBatch() *batch {
-	return &batch{members: r.format.NewMembers(), owner: r.Input, entries: r.Shape == format.Object}
+func (r *region) newBatch() *batch { return r.reuse(nil) }
+
+// reuse returns a batch for r, which is spare unless that is nil.
+func (r *region) reuse(spare *batch) *batch {
+	b := spare
+	if b == nil {
+		b = new(batch)
+	}
+	b.members, b.entries = r.format.NewMembers(b.members), r.Shape == format.Object
+	return b
 }
 
 func (b *batch) reset() {

@@ -69,14 +69,12 @@ type Input struct {
 	reading sync.Mutex
 	memo    sync.RWMutex
 
-	store      *store
-	format     format.Format
-	top        *region
-	spareBatch *batch // for passes that give no items
-	spare      format.Walker
-	suspects   []*region // that have bad records, which a loop must come to
-	finished   bool
-	usage      usage
+	store    *store
+	format   format.Format
+	top      *region
+	suspects []*region // that have bad records, which a loop must come to
+	finished bool
+	usage    usage
 }
 
 // New returns an Input that has read nothing yet. It must be closed.
@@ -189,7 +187,6 @@ func (s *Input) rest() error {
 	}
 	s.reading.Lock()
 	defer s.reading.Unlock()
-	s.spare, s.spareBatch = nil, nil
 	return s.store.rest()
 }
 
@@ -212,13 +209,13 @@ func (s *Input) spend() error {
 	err := s.Finish()
 	s.Close()
 	s.top.giveBack()
+	s.root, s.top, s.format = scope.Value{}, nil, nil
 	return err
 }
 
 // Close gives back the file, the spool and the goroutines.
 func (s *Input) Close() {
 	s.store.close()
-	s.spare, s.spareBatch = nil, nil
 }
 
 // lockedText reads the text of an Input by offset, for someone who does not hold its lock.

@@ -1,6 +1,8 @@
 package region
 
 import (
+	"sync"
+
 	"github.com/talstream/talstream/stream/internal/demand"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/source/internal/format"
@@ -27,6 +29,9 @@ type pass struct {
 	insideEnd  format.Point // if that is known
 }
 
+// Windows and batches go from one pass to the next, also of another input, since files may be many and small.
+var spareWalkers, spareBatches sync.Pool
+
 func (r *region) newPass(from format.Point) *pass {
 	p := &pass{region: r, resume: from}
 	p.takeWalker()
@@ -34,9 +39,8 @@ func (r *region) newPass(from format.Point) *pass {
 }
 
 func (p *pass) takeWalker() {
-	if p.walker, p.spare = p.spare, nil; p.walker == nil {
-		p.walker = p.format.NewWalker()
-	}
+	spare, _ := spareWalkers.Get().(format.Walker)
+	p.walker = p.format.NewWalker(spare)
 	p.seek(p.resume)
 }
 
@@ -44,7 +48,8 @@ func (p *pass) takeWalker() {
 func (p *pass) pause() {
 	if !p.ended && p.walker != nil {
 		p.resume = p.walker.Here()
-		p.spare, p.walker = p.walker, nil
+		spareWalkers.Put(p.walker)
+		p.walker = nil
 	}
 }
 
@@ -52,17 +57,16 @@ func (p *pass) seek(to format.Point) { p.walker.Seek(p.container, to) }
 
 func (p *pass) stop() {
 	if !p.ended {
-		p.ended, p.spare = true, p.walker
+		p.pause()
+		p.ended = true
 	}
 }
 
 // run goes on to the goal, or the end.
 func (p *pass) run() error {
-	b := p.spareBatch
-	if p.spareBatch = nil; b == nil {
-		b = p.newBatch()
-	}
-	defer func() { p.spareBatch = b }()
+	spare, _ := spareBatches.Get().(*batch)
+	b := p.reuse(spare)
+	defer spareBatches.Put(b)
 	for !p.ended {
 		if err := p.step(b); err != nil {
 			return err

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"sort"
+	"sync"
 
 	"github.com/talstream/talstream/stream/internal/spill"
 	"github.com/talstream/talstream/stream/internal/window"
@@ -78,9 +79,19 @@ func (k *kept) pull(p []byte) (n int, _ error) {
 	return n, k.ended
 }
 
+// spareChunks are those of inputs that have been closed.
+var spareChunks sync.Pool
+
+func newChunk(size int64) []byte {
+	if spare, ok := spareChunks.Get().(*[]byte); ok && int64(cap(*spare)) == size {
+		return (*spare)[:0]
+	}
+	return make([]byte, 0, size)
+}
+
 func (k *kept) addChunk() error {
 	if len(k.recent) < recentChunks || k.holdsOldest() && k.budget.Take(int(k.chunk), spill.ForGuesses) {
-		k.recent = append(k.recent, nil)
+		k.recent = append(k.recent, newChunk(k.chunk))
 		return nil
 	}
 	for len(k.recent) > recentChunks && !k.holdsOldest() {
@@ -125,7 +136,8 @@ func (k *kept) shelveOldest() ([]byte, error) {
 func (k *kept) shelveAll() error {
 	k.giveBack()
 	for len(k.recent) > 0 {
-		if _, err := k.shelveOldest(); err != nil {
+		memory, err := k.shelveOldest()
+		if spareChunks.Put(&memory); err != nil {
 			return err
 		}
 	}
@@ -169,6 +181,9 @@ func (k *kept) unshelve(part span) {
 func (k *kept) forgetAll() {
 	k.giveBack()
 	k.unshelve(span{0, math.MaxInt64})
+	for _, memory := range k.recent {
+		spareChunks.Put(&memory)
+	}
 	k.recent, k.forgotten = nil, nil
 	if k.ended == nil {
 		k.ended = errForgotten

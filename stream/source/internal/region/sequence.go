@@ -60,11 +60,8 @@ func (c *cursor) Fill(spent scope.Batch) (scope.Batch, error) {
 	r := c.of.in
 	r.reading.Lock()
 	defer r.reading.Unlock()
-	b, ok := spent.(*batch)
-	if !ok || b.owner != r.Input {
-		b = r.newBatch()
-	}
-	b.entries = r.Shape == format.Object
+	spare, _ := spent.(*batch)
+	b := r.reuse(spare)
 	if more, err := c.of.fill(c.pass, b); !more {
 		r.looped = r.looped || err == nil && !c.of.transit
 		return nil, err

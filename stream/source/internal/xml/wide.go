@@ -2,7 +2,6 @@ package xml
 
 import (
 	"maps"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -16,27 +15,33 @@ import (
 type wide struct {
 	used atomic.Bool
 
-	mu         sync.Mutex
-	children   map[set]map[string]set
-	attributes map[int]*attributes
-	members    map[set][]int32
+	mu       sync.Mutex
+	children map[set]map[string]set
+	tags     [4]attributes
+	nextTag  int // the one to use again
+	members  map[set][]int32
 }
 
 // attributes is the index of one tag. It is not built for the first few names that are asked for.
 type attributes struct {
+	node     int // and 1
 	searches int
-	literals map[string]string
+	literals map[string]string // kept for the next tag
 }
 
 const (
-	maxIndexes = 8
-	wideTag    = 1 << 10 // bytes
+	maxIndexes  = 8
+	fewSearches = 8
+	wideTag     = 1 << 10 // bytes
 )
 
 func (w *wide) reset() {
 	if w.used.Load() {
 		w.used.Store(false)
-		w.children, w.attributes, w.members = nil, nil, nil
+		w.children, w.members = nil, nil
+		for i := range w.tags {
+			w.tags[i].node = 0
+		}
 	}
 }
 
@@ -90,16 +95,30 @@ func (t *values) hasWideTag(node int) bool {
 	return t.Nodes[node].Content-t.Nodes[node].Start > wideTag
 }
 
+// tag returns the index of a node's tag, which may be new. The caller holds the lock.
+func (w *wide) tag(node int) *attributes {
+	for i := range w.tags {
+		if w.tags[i].node == node+1 {
+			return &w.tags[i]
+		}
+	}
+	index := &w.tags[w.nextTag]
+	index.node, index.searches, w.nextTag = node+1, 0, (w.nextTag+1)%len(w.tags)
+	w.used.Store(true)
+	return index
+}
+
 // indexedAttribute returns an attribute of a wide tag.
 func (t *values) indexedAttribute(node int, name string) (scope.Value, error) {
 	t.wide.mu.Lock()
 	defer t.wide.mu.Unlock()
-	index := indexOf(&t.wide, &t.wide.attributes, node, func() *attributes { return new(attributes) })
-	if index.searches++; index.searches <= maxIndexes {
+	index := t.wide.tag(node)
+	if index.searches++; index.searches < fewSearches {
 		return t.searchAttribute(node, name)
-	}
-	if index.literals == nil {
-		index.literals = make(map[string]string, strings.Count(t.Tag(node), "="))
+	} else if index.searches == fewSearches {
+		if clear(index.literals); index.literals == nil {
+			index.literals = map[string]string{}
+		}
 		maps.Insert(index.literals, t.DTD.Attributes(t.Tag(node)))
 	}
 	literal, ok := index.literals[name]

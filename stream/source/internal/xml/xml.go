@@ -33,7 +33,8 @@ func Open(cfg format.Config, settings Settings) (format.Format, error) {
 	if part := in.Part; part != nil {
 		in.Start.At, in.Start.State, in.around = part.At, part.DTD, part.Namespaces
 	}
-	scanner := markup.NewScanner(in.From(in.Start), in.config(in.Start))
+	scanner := scanners.Get().(*markup.Scanner)
+	scanner.Restart(in.From(in.Start), in.config(in.Start))
 	scanner.Watch(markup.Everything)
 	for scanner.Depth() == 0 {
 		if t, err := scanner.Next(0); err != nil {
@@ -46,6 +47,8 @@ func Open(cfg format.Config, settings Settings) (format.Format, error) {
 		// The rest is read through an expander, so that the elements in entities have offsets too.
 		scanner.Restart(in.From(in.Start), in.config(in.Start))
 		in.Rewrite(scanner.Expand(), func() int64 { return scanner.Offset })
+	} else {
+		scanners.Put(scanner)
 	}
 	return in, nil
 }
@@ -59,9 +62,19 @@ func (in *input) config(p format.Point) markup.Config {
 	}
 }
 
-func (in *input) Top() format.Container      { return &element{input: in, start: in.Start} }
-func (in *input) NewWalker() format.Walker   { return &walker{input: in} }
-func (in *input) NewMembers() format.Members { return &members{tree: Tree{File: in.Name}} }
+func (in *input) Top() format.Container { return &element{input: in, start: in.Start} }
+
+func (in *input) NewWalker(spare format.Walker) format.Walker {
+	w := format.Reuse[walker](spare)
+	w.input = in
+	return w
+}
+
+func (in *input) NewMembers(spare format.Members) format.Members {
+	m := format.Reuse[members](spare)
+	m.tree.File = in.Name
+	return m
+}
 
 // element is an element that is not in memory, or the document.
 type element struct {
