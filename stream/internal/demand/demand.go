@@ -20,6 +20,7 @@ type Node struct {
 	whole      bool // any part of it may be read, at any time: for that reason, or by another route
 	counted    bool // that includes the later members of a set
 	keyed      bool // it is asked for keys that are computed
+	revisited  bool
 	loopsBelow bool
 
 	asList *Node
@@ -52,6 +53,9 @@ func (n *Node) MarkWhole() { n.entire, n.whole, n.counted = true, true, true }
 
 // MarkPrinted notes that n is printed: any part of it may be read, but of a set only the first member.
 func (n *Node) MarkPrinted() { n.entire, n.whole = true, true }
+
+// MarkRevisited notes that n is an item that is compared with the next.
+func (n *Node) MarkRevisited() { n.MarkWhole(); n.revisited = true }
 
 // MarkKeyed notes that n is asked for keys that are computed.
 func (n *Node) MarkKeyed() { n.MarkWhole(); n.keyed = true }
@@ -179,8 +183,8 @@ func (n *Node) Entire() bool { return n != nil && n.entire }
 // Open reports whether n may be asked for members that the template does not name.
 func (n *Node) Open() bool { return n == nil || n.entire }
 
-// Counted reports whether n may be handed on as it is, to python: or to a global.
-func (n *Node) Counted() bool { return n != nil && n.entire && n.counted }
+// Revisited reports whether n is an item that may be read again when its loop has moved on.
+func (n *Node) Revisited() bool { return n != nil && n.revisited }
 
 // OnlyLooped reports whether loops are all that reads n.
 func (n *Node) OnlyLooped() bool { return n.Looped() && !n.entire && len(n.keys) == 0 }

@@ -15,18 +15,6 @@ import (
 // An element that rules read, and that is too large to hold, is put on the shelf and read from
 // there twice: as data, of which only what the rules ask for is held, and as a document to edit.
 
-// heldSize is the size up to which an element is held even though the rules may read little of it.
-const heldSize = 8 * window.Size
-
-// holdLimit returns the size up to which the element is held.
-func (t *target) holdLimit() int {
-	limit := t.editor.config.Limits.Record
-	if t.readsWhole() {
-		return limit
-	}
-	return min(limit, cmp.Or(8*t.editor.window, heldSize))
-}
-
 // hold reads the element whose Start token was just read, into its tree or else onto the shelf,
 // and edits it.
 func (t *target) hold() error {
@@ -34,7 +22,8 @@ func (t *target) hold() error {
 	scanner, shelf := e.scanner, &e.r.Tables.Budget.Shelf
 	tag, at, start := slices.Clone(tree.Text), tree.At, shelf.Size()
 	tree.Reset()
-	held, err := scanner.Hold(&tree.Tree, t.holdLimit(), shelf)
+	limit := min(e.r.Tables.Budget.HeldSize(cmp.Or(e.window, window.Size), t.readsWhole()), e.config.Limits.Record)
+	held, err := scanner.Hold(&tree.Tree, limit, shelf)
 	var bad error
 	if scanner.Soft != nil {
 		bad = scanner.Soft

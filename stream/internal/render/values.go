@@ -87,6 +87,11 @@ func forbidden(err error) error {
 }
 
 func (w *valueWriter) structure(v scope.Value, c *Change) (err error) {
+	defer func() {
+		if cap(w.scratch) > 8*window.Size {
+			w.scratch, w.fragments = nil, markup.Scanner{}
+		}
+	}()
 	if element, at := v.Container(); v.Kind() == scope.Node {
 		w.scratch, err = element.(scope.Element).AppendMarkup(w.scratch[:0], at)
 	} else {

@@ -66,6 +66,15 @@ func (b *Budget) Take(n int, claim Claim) bool {
 // Give gives back bytes that were taken.
 func (b *Budget) Give(n int) { b.used.Add(-int64(n)) }
 
+// HeldSize returns the size up to which a record is read into memory in one piece, given the size of
+// a window. If all of the record is wanted anyway, a larger one is worth it, since threads can share it.
+func (b *Budget) HeldSize(window int, wanted bool) int {
+	if wanted {
+		return max(4*window, int(min(b.size/8, 32*int64(window))))
+	}
+	return 4 * window
+}
+
 type cached struct {
 	size int
 	drop func()

@@ -246,7 +246,7 @@ func (a *Analysis) repeatProperty(steps []string) {
 			if len(rest) == 0 || rest[0] == "length" {
 				t.Loop(true)
 			} else if rest[0] == "first" || rest[0] == "last" {
-				t.Item().MarkWhole()
+				t.Item().MarkRevisited()
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package writer
 
 import (
 	"io"
+	"math"
 
 	"github.com/talstream/talstream/stream/internal/borrow"
 )
@@ -66,10 +67,10 @@ func (w *Writer) Retract(offset int64) {
 }
 
 // Capture returns what write writes, as if nothing came before it, and leaves it out of the output.
-// The function must not call Spill.
 func (w *Writer) Capture(write func() error) (string, error) {
 	saved := *w
 	*w = Writer{cfg: w.cfg, holds: 1}
+	w.cfg.Size = math.MaxInt
 	err := write()
 	text := string(w.buf)
 	*w = saved

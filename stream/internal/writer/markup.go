@@ -1,8 +1,9 @@
 package writer
 
 import (
-	"slices"
+	"unicode/utf8"
 
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/vector"
 )
@@ -17,6 +18,10 @@ func (w *Writer) Bytes(text []byte) { w.buf = append(w.buf, text...) }
 func (w *Writer) Join(text string) {
 	if markup.OpensSeam(text) {
 		text = text[w.Seam(text):]
+	}
+	if len(text) > 2*large {
+		w.Write(borrow.Bytes(text)) // an error stays in the writer
+		return
 	}
 	w.buf = append(w.buf, text...)
 }
@@ -45,8 +50,16 @@ const large = 64 << 10
 
 // Text writes data, escaped for its place. It fails with a markup.Forbidden.
 func (w *Writer) Text(text string, mode markup.Mode) (err error) {
-	if len(text) > large {
-		w.buf = slices.Grow(w.buf, len(text)+len(text)/8) // growing step by step would leave several copies
+	for len(text) > 2*large && mode != markup.InCDATA { // so that it is never all in the buffer
+		n := large
+		for !utf8.RuneStart(text[n]) && n > large-utf8.UTFMax {
+			n--
+		}
+		if err := w.Text(text[:n], mode); err != nil {
+			return err
+		}
+		w.Spill() // an error stays in the writer
+		text = text[n:]
 	}
 	w.buf, err = markup.Escape(w.buf, text, mode, w.cfg.Repaired)
 	return err

@@ -15,6 +15,7 @@ package writer
 
 import (
 	"io"
+	"slices"
 	"sync/atomic"
 
 	"github.com/talstream/talstream/stream/internal/spool"
@@ -117,9 +118,16 @@ const direct = 32 << 10
 
 // Write is Markup and Spill, for a run of any length.
 func (w *Writer) Write(p []byte) (int, error) {
-	if len(p) < direct || w.holds > 0 {
+	if len(p) < direct {
 		w.buf = append(w.buf, p...)
 		return len(p), w.Spill()
+	}
+	if w.holds > 0 {
+		for piece := range slices.Chunk(p, large) {
+			w.buf = append(w.buf, piece...)
+			w.Spill()
+		}
+		return len(p), w.err
 	}
 	if w.Flush() == nil {
 		_, w.err = w.sink.Write(p)

@@ -69,12 +69,14 @@ type Input struct {
 	reading sync.Mutex
 	memo    sync.RWMutex
 
-	store    *store
-	format   format.Format
-	top      *region
-	suspects []*region // that have bad records, which a loop must come to
-	finished bool
-	usage    usage
+	store     *store
+	format    format.Format
+	top       *region
+	suspects  []*region // that have bad records, which a loop must come to
+	refused   error     // a member that was too large to hold
+	refusedAt int64
+	finished  bool
+	usage     usage
 }
 
 // New returns an Input that has read nothing yet. It must be closed.

@@ -100,10 +100,7 @@ func (p *pass) readRecord(b *batch, h format.Head, wanted bool) (held bool, err 
 	if p.Shape == format.Object {
 		item = item.EntryValue()
 	}
-	limit := min(4*p.windowSize(), p.Limits.Record)
-	if item.Entire() && p.takes(h.Name) {
-		limit = p.Limits.Record
-	}
+	limit := min(p.Budget.HeldSize(p.windowSize(), item.Entire() && p.takes(h.Name)), p.Limits.Record)
 	child := p.enter(item)
 	p.store.holding = b.from.Offset + 1
 	held, err = p.tryHold(b, h, limit)
@@ -170,6 +167,9 @@ func (p *pass) holdScalar(b *batch, h format.Head) (held bool, err error) {
 
 // hold reads a member that must be in memory whole.
 func (p *pass) hold(b *batch, h format.Head) (held bool, err error) {
+	if p.refused != nil && p.refusedAt == h.Offset {
+		return false, p.refused // finding out again would take as much memory again
+	}
 	if (p.takes(h.Name) || p.finished) && p.needless(h.Name) {
 		defer p.forgetting(b.from)()
 	}
@@ -179,6 +179,7 @@ func (p *pass) hold(b *batch, h format.Head) (held bool, err error) {
 			what = "this record"
 		}
 		err = p.Limits.TooBig(p.Name, h.At, what)
+		p.refused, p.refusedAt = err, h.Offset
 	}
 	return held, err
 }

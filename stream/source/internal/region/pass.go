@@ -120,8 +120,7 @@ func (p *pass) leave() error {
 	p.inside = nil
 	child.giveBack()
 	p.seek(end)
-	// An item that is read as a whole may be read again as the one before, for repeat/x/first/PATH.
-	kept := child.pinned.Load() || p.items != nil && !p.items.transit && p.items.demand.Item().Counted()
+	kept := child.pinned.Load() || p.items != nil && !p.items.transit && p.items.demand.Item().Revisited()
 	p.passed(p.insideFrom, p.consuming && !kept || p.finished)
 	return nil
 }
