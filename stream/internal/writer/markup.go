@@ -34,9 +34,9 @@ func (w *Writer) Seam(text string) int {
 	}
 	// What a signal will turn into is not known.
 	tail := lastTwo(w.tail, w.buf)
-	closes := func(c byte) bool { return c == ']' || c >= firstSignal }
+	closes := func(c byte) bool { return c == ']' || c >= FirstSignal }
 	switch {
-	case text[0] == '>' && (tail[1] >= firstSignal || tail[1] == ']' && closes(tail[0])):
+	case text[0] == '>' && (tail[1] >= FirstSignal || tail[1] == ']' && closes(tail[0])):
 		w.Markup("&gt;")
 		return 1
 	case text[0] == ']' && closes(tail[1]):

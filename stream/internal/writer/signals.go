@@ -1,13 +1,22 @@
 package writer
 
-// The signals. A record lies between RecordStart and RecordEnd, if the run asks for that.
+// The signals.
 const (
-	placeStart  = 0xFF
-	placeEnd    = 0xFE
-	placeField  = 0xFD
+	placeStart = 0xFF
+	placeEnd   = 0xFE
+	placeField = 0xFD
+
+	// If the run asks for that, a record is RecordStart, its output, RecordKey before each of its
+	// keys, and RecordEnd. The bytes of a key are below FirstSignal.
 	RecordStart = 0xFC
 	RecordEnd   = 0xFB
-	firstSignal = RecordEnd
+	RecordKey   = 0xFA
+
+	// These stand for the number of records in a document or part, and for the number of that part.
+	RecordCount = 0xF9
+	PartNumber  = 0xF8
+
+	FirstSignal = PartNumber
 )
 
 // StartRecord tells a later stage that a record begins.

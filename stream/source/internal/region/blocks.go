@@ -3,11 +3,14 @@ package region
 import (
 	"cmp"
 	"errors"
+	"math"
 	"slices"
 	"sort"
+	"strconv"
 	"sync/atomic"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/keyed"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
@@ -17,6 +20,10 @@ type blocks struct {
 	ahead  *pass
 	starts []*block
 	items  int // that the pass has come by
+
+	// Items that are asked for at random cost a block each. After enough of that they get a table.
+	loads int
+	table atomic.Pointer[keyed.Table]
 }
 
 // block is where a block starts, and how many items come before it.
@@ -81,6 +88,10 @@ var errChanged = errors.New("the input changed between two passes")
 
 // item returns item i, or the zero Value.
 func (q *sequence) item(i int) (scope.Value, error) {
+	if table := q.blocks.table.Load(); table != nil {
+		v, _, err := table.Find(strconv.Itoa(i))
+		return v, err
+	}
 	q.in.reading.Lock()
 	defer q.in.reading.Unlock()
 	if i >= q.blocks.items {
@@ -95,6 +106,12 @@ func (q *sequence) item(i int) (scope.Value, error) {
 			return b.Item(j)
 		}
 	}
+	if q.blocks.loads++; q.blocks.loads > 4*len(q.blocks.starts) && q.in.Shape != format.Object && q.in.firstBad == nil {
+		q.blocks.loads = math.MinInt
+		if err := q.buildTable(); err != nil {
+			return scope.Value{}, err
+		}
+	}
 	batches, err := q.load(block.start, q.blockLen(n))
 	b, j := locate(batches, i-block.first)
 	if b == nil {
@@ -107,6 +124,30 @@ func (q *sequence) item(i int) (scope.Value, error) {
 	block.loaded.Store(&batches)
 	q.in.Budget.Cache(size, func() { block.loaded.Store(nil) })
 	return b.Item(j)
+}
+
+// buildTable puts the items in a table, by position.
+func (q *sequence) buildTable() error {
+	table, err := q.in.Tables.Build(func(table *keyed.Table) error {
+		p, b := q.newPass(q.start), q.in.newBatch()
+		for position := 0; ; {
+			more, err := q.fill(p, b)
+			for i := 0; more && i < b.Len() && err == nil; i, position = i+1, position+1 {
+				if b.Streamed() {
+					err = table.Add(strconv.Itoa(position), b.large)
+				} else {
+					err = table.AddRecord(strconv.Itoa(position), b.members.Store(b.member(i)))
+				}
+			}
+			if !more || err != nil {
+				return err
+			}
+		}
+	})
+	if q.in.firstBad == nil { // a table cannot say that an item is malformed
+		q.blocks.table.Store(table)
+	}
+	return err
 }
 
 // locate returns the batch that has item i of all, and the item's number in it.
