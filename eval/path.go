@@ -2,6 +2,8 @@ package eval
 
 import (
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/talstream/talstream/scope"
 )
@@ -168,6 +170,9 @@ func (p *path) missing(env *scope.Env, taken int, why purpose) error {
 		f := env.Unknown(key.Text)
 		if strings.ContainsAny(key.Text, `=<>()'"+`) {
 			f.Hint = "this is read as a path; to compute, put python: before it"
+		} else if first, _ := utf8.DecodeRuneInString(key.Text); len(p.steps) == 1 && !failed.computed && !strings.HasPrefix(f.Hint, "did you mean") &&
+			(f.Hint == "" || strings.Contains(key.Text, " ") || unicode.IsDigit(first) || first == '-') {
+			f.Hint = "this is read as a name; for the text itself, write string:" + key.Text
 		}
 		return scope.At(f, failed.offset)
 	}

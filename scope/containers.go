@@ -14,14 +14,29 @@ func (t *text) str(n int64) string { return unsafe.String((*byte)(t), n) }
 
 func (t *text) Get(int64, Key, *Env) (Value, error) { return Value{}, nil }
 
-func (t *text) Len(n int64) (int, error) { return utf8.RuneCountInString(t.str(n)), nil }
+func (t *text) Len(n int64) (count int, _ error) {
+	for rest := t.str(n); rest != ""; count++ {
+		rest = rest[characterSize(rest):]
+	}
+	return count, nil
+}
+
+// characterSize takes the three bytes of half a surrogate pair for one character, so that whoever
+// writes it can name it.
+func characterSize(s string) int {
+	if len(s) >= 3 && s[0] == 0xED {
+		return 3
+	}
+	_, size := utf8.DecodeRuneInString(s)
+	return size
+}
 
 func (t *text) Next(n, cursor int64, _ *Env) (Value, int64, error) {
 	if cursor >= n {
 		return Value{}, 0, nil
 	}
 	rest := t.str(n)[cursor:]
-	_, size := utf8.DecodeRuneInString(rest)
+	size := characterSize(rest)
 	return StringOf(rest[:size]), cursor + int64(size), nil
 }
 

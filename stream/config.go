@@ -3,15 +3,18 @@ package stream
 import (
 	"cmp"
 	"io"
+	"maps"
 	"runtime"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/talstream/talstream/eval"
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/engine"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
+	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/records"
 	"github.com/talstream/talstream/stream/internal/spill"
 	"github.com/talstream/talstream/stream/internal/tal"
@@ -55,6 +58,16 @@ func (o *Options) config() (cfg *engine.Config, err error) {
 		cfg.Reject = rejecter(o.Reject, o.OmitRaw, cfg.Limits.Record)
 	}
 	cfg.Split = (*engine.Split)(o.Split)
+	for _, prefix := range slices.Sorted(maps.Keys(o.Namespaces)) {
+		uri := o.Namespaces[prefix]
+		if _, err := markup.Escape(nil, uri, markup.InAttribute, nil); err != nil || !utf8.ValidString(uri) || uri == "" && prefix != "" {
+			return nil, fault.Usagef("%q cannot be the URI of a namespace", uri)
+		}
+		if prefix != "" && !markup.IsName(prefix) || strings.Contains(prefix, ":") || prefix == "xml" || prefix == "xmlns" {
+			return nil, fault.Usagef("%q cannot be the prefix of a namespace", prefix)
+		}
+		cfg.Namespaces = cfg.Namespaces.Bind(prefix, uri)
+	}
 	if o.DTD != "" {
 		if cfg.DTD, err = engine.LoadDTD(o.DTD, cfg.Limits); err != nil {
 			return nil, exported(err)

@@ -21,9 +21,10 @@ func fuzzed(t *testing.T, s scenario, window uint8) (string, bool) {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 	defer cancel()
 	want, err := s.attempt(ctx, way{plain: true})
+	want = unboundPrefix.ReplaceAllString(want, "")
 	for _, w := range []way{{}, {window: 1 + int(window), jobs: 2}} {
 		got, _ := s.attempt(ctx, w)
-		if ctx.Err() != nil {
+		if got = unboundPrefix.ReplaceAllString(got, ""); ctx.Err() != nil {
 			t.Skip()
 		}
 		// Of several faults, compiling finds another one first than running does.

@@ -37,6 +37,10 @@ type Options struct {
 	// Rules, if there are any, edit the document, and statements in it are plain data.
 	Rules []*Rules
 
+	// Namespaces binds prefixes to URIs for rules, as if they were declared around them: for the
+	// names that they write and those that they match. Give it to ParseRules and NewRules.
+	Namespaces map[string]string
+
 	// Record says what a record is: the variable of a loop, or a match path with a slash in a
 	// plain feed. If it is empty, records are the items of outermost loops, or the outermost
 	// elements below the root that a rule matches.

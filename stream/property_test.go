@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -112,10 +113,13 @@ func someStatements(t *rapid.T, prefix string, values, lists []string) (statemen
 	return statements
 }
 
+// Of a template that is streamed, only the tags with statements are checked for their prefixes.
+var unboundPrefix = regexp.MustCompile(`\nwarning [^\n]*nothing binds its prefix[^\n]*`)
+
 func agree(t *rapid.T, s scenario) {
-	want := s.run(way{plain: true})
+	want := unboundPrefix.ReplaceAllString(s.run(way{plain: true}), "")
 	for _, w := range []way{{}, drawWay(t), drawWay(t)} {
-		if got := s.run(w); got != want {
+		if got := unboundPrefix.ReplaceAllString(s.run(w), ""); got != want {
 			t.Fatalf("%+v\n%+v:\n got %s\nwant %s", s, w, got, want)
 		}
 	}

@@ -6,11 +6,14 @@ import "github.com/talstream/talstream/stream/internal/engine"
 type Result struct {
 	Records      int64 // records read, the rejected ones too
 	Rejected     int64
+	Written      int64 // records that left more than blank space in the output
 	BytesRead    int64 // before decompression
 	BytesWritten int64
 	Parts        []Part
 	Repairs      Repairs
-	Warnings     []*Error // such as a rule that never matched
+	// NoRoot is set if the output is XML without a root element, and Options.Fragment is not.
+	NoRoot   bool
+	Warnings []*Error // such as a rule that never matched
 }
 
 // Part is one document of a Split.
@@ -26,7 +29,7 @@ type Repairs struct {
 }
 
 func resultOf(r engine.Result, err error) (Result, error) {
-	result := Result{Records: r.Read, Rejected: r.Rejected, BytesRead: r.BytesRead, BytesWritten: r.BytesWritten}
+	result := Result{Records: r.Read, Rejected: r.Rejected, Written: r.Written, NoRoot: r.NoRoot, BytesRead: r.BytesRead, BytesWritten: r.BytesWritten}
 	for _, part := range r.Parts {
 		result.Parts = append(result.Parts, Part(part))
 	}

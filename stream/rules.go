@@ -13,7 +13,7 @@ import (
 // Rules attach statements to the elements of a document that has none. They are safe for concurrent use.
 type Rules struct{ rules []*tal.Rule }
 
-// ParseRules reads a <tal:rules> file. Of opts it uses Name, Dialect, Funcs and the limits. The
+// ParseRules reads a <tal:rules> file. Of opts it uses Name, Dialect, Namespaces, Funcs and the limits. The
 // error joins an [*Error] for every fault in a rule, and for the first in the markup.
 func ParseRules(r io.Reader, opts *Options) (*Rules, error) {
 	return compileRules(opts, func(name string, c *tal.Compiler) ([]*tal.Rule, error) {
@@ -29,7 +29,7 @@ func ParseRules(r io.Reader, opts *Options) (*Rules, error) {
 type Rule struct {
 	Match                                                    string
 	Define, Condition, Content, Replace, Attributes, OmitTag string
-	Rename                                                   string
+	Rename, Tag                                              string
 	// Drop removes the element. With a Condition, it would remove it whatever that gave, so the two
 	// cannot go together.
 	Drop bool
@@ -49,7 +49,7 @@ func NewRules(opts *Options, rules ...Rule) (*Rules, error) {
 			settings := slices.DeleteFunc([]tal.Setting{
 				{Name: "match", Value: r.Match}, {Name: "define", Value: r.Define}, {Name: "condition", Value: r.Condition},
 				{Name: "content", Value: r.Content}, {Name: "replace", Value: r.Replace}, {Name: "attributes", Value: r.Attributes},
-				{Name: "omit-tag", Value: r.OmitTag}, {Name: "rename", Value: r.Rename},
+				{Name: "omit-tag", Value: r.OmitTag}, {Name: "rename", Value: r.Rename}, {Name: "tag", Value: r.Tag},
 			}, func(s tal.Setting) bool { return s.Value == "" })
 			rule, err := c.NewRule(name, settings)
 			compiled, errs = append(compiled, rule), append(errs, err)

@@ -12,7 +12,7 @@ func TestRules(t *testing.T) {
 		{name: "actions", doc: "<c s='S'><p/></c>", want: `<c s='S'>1<p k="S">23</p>4</c>`,
 			rules: `<tal:rule match="/c" define="s node/@s"/><tal:rule match="p" action="after">4</tal:rule><tal:rule match="p" action="append">3</tal:rule>` +
 				`<tal:rule match="p" action="prepend" attributes="k s">2</tal:rule><tal:rule match="p" action="before">1</tal:rule>`},
-		{name: "a template sees the element as it was", doc: feed, want: "<c s='S' xmlns:g='urn:g'>\n <p id='1'><n>a</n></p>\n <g:x xmlns:g=\"urn:g\"/>c.p.\n <n/>\n</c>",
+		{name: "a template sees the element as it was", doc: feed, want: "<c s='S' xmlns:g='urn:g'>\n <p id='1'><n>a</n></p>\n <g:x/>c.p.\n <n/>\n</c>",
 			rules: `<tal:rule match="q" condition="nothing"/><tal:rule match="p[@id='2']"><i tal:replace="structure node/g:x"/>` +
 				`<tal:e repeat="e elements" replace="string:${e/name}."/></tal:rule>`},
 		{name: "repeat", doc: "<c>\n <p t='a b'><n/></p>\n</c>", want: "<c>\n <p t=\"a\"><n>a</n></p>\n <p t=\"b\"><n>b</n></p>\n</c>",

@@ -94,7 +94,7 @@ func TestRecurringStatements(t *testing.T) {
 		{name: "its own attributes", doc: "<l>" + times(`<b k="" tal:condition="attrs/k"/>`) + `<b k="1" tal:condition="attrs/k"/></l>`, want: `<l><b k="1"/></l>`},
 		{name: "the place of an error in content that came before", data: withModel,
 			doc:  `<l><a tal:repeat="x xs"><b tal:content="x"/></a>` + "\n" + `<a tal:repeat="y xs"><b tal:content="x"/></a></l>`,
-			want: `t.xml:2:25: unknown name "x" [tal:content="^x"] record 1 at d.json:1:65`},
+			want: `t.xml:2:25: unknown name "x" [tal:content="^x"] record 1 at d.json:1:65 (this is read as a name; for the text itself, write string:x)`},
 	})
 }
 

@@ -131,7 +131,7 @@ func TestEveryFlagIsDocumented(t *testing.T) {
 		t.Fatal(err)
 	}
 	for name, text := range map[string]string{
-		"help":            helpText(),
+		"help":            fullHelp(),
 		"man page":        strings.ReplaceAll(manPage(), `\-`, "-"),
 		"bash":            completion("bash"),
 		"zsh":             completion("zsh"),
@@ -146,12 +146,12 @@ func TestEveryFlagIsDocumented(t *testing.T) {
 	}
 }
 
-func TestHelpFitsTwoScreens(t *testing.T) {
+func TestHelpFitsOneScreen(t *testing.T) {
 	lines := strings.Split(strings.TrimSpace(helpText()), "\n")
-	if len(lines) > 2*25 {
+	if len(lines) > 24 {
 		t.Errorf("%d lines", len(lines))
 	}
-	for _, line := range lines {
+	for _, line := range append(lines, strings.Split(fullHelp(), "\n")...) {
 		if len(line) >= helpCols {
 			t.Errorf("too wide: %s", line)
 		}

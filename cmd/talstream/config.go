@@ -38,6 +38,7 @@ type config struct {
 	split          stream.Split
 	skipBadRecords bool
 	rejects        string
+	guards         guards
 	progress       progressMode
 	stats          bool
 }
@@ -179,6 +180,18 @@ func (c *config) setDataEncoding(value string) error {
 		return errEmpty
 	}
 	c.encodings[name] = charset
+	return nil
+}
+
+func (c *config) addNamespace(value string) error {
+	prefix, uri, found := strings.Cut(value, "=")
+	if !found {
+		return fmt.Errorf("%q is not PREFIX=URI", value)
+	}
+	if c.options.Namespaces == nil {
+		c.options.Namespaces = map[string]string{}
+	}
+	c.options.Namespaces[prefix] = uri
 	return nil
 }
 

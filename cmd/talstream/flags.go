@@ -33,10 +33,9 @@ const (
 	folderPath
 )
 
-// A section is a group of flags. The help gives only the names of a brief one.
+// A section is a group of flags.
 type section struct {
 	title string
-	brief bool
 	flags []flag
 }
 
@@ -53,10 +52,10 @@ func sections() []section {
 		{title: "Data", flags: dataFlags()},
 		{title: "Template", flags: templateFlags()},
 		{title: "Rules", flags: ruleFlags()},
-		{title: "Statements of a rule, after -m", brief: true, flags: statementFlags()},
+		{title: "Statements of a rule, after -m", flags: statementFlags()},
 		{title: "Output", flags: outputFlags()},
 		{title: "Running", flags: runningFlags()},
-		{title: "About", brief: true, flags: aboutFlags()},
+		{title: "About", flags: aboutFlags()},
 	}
 }
 
@@ -115,6 +114,7 @@ func ruleFlags() []flag {
 			help: "edit a plain document by the rules in FILE", set: (*config).addRulesFile},
 		{name: "match", short: "m", value: "PATH",
 			help: "start a rule for the elements at PATH", set: (*config).addMatch},
+		{name: "ns", value: "PREFIX=URI", help: "bind a prefix, for rules to match and write", set: (*config).addNamespace},
 	}
 }
 
@@ -134,6 +134,8 @@ func statementFlags() []flag {
 			help: "drop the tags and keep the children", set: inRule(setOmitTag)},
 		{name: "rename", value: "NAME", help: "rename the element",
 			set: inRule(func(r *stream.Rule, v string) error { return setOnce(&r.Rename, v) })},
+		{name: "tag", value: "EXPR", help: "give the element a computed name",
+			set: inRule(func(r *stream.Rule, v string) error { return setOnce(&r.Tag, v) })},
 		{name: "drop", help: "drop the element",
 			set: inRule(func(r *stream.Rule, v string) error { r.Drop = v == "true"; return nil })},
 	}
@@ -162,6 +164,11 @@ func runningFlags() []flag {
 			set: toggle(func(c *config) *bool { return &c.skipBadRecords })},
 		{name: "rejects", value: "FILE", completes: filePath, help: "skip bad records, and keep them as JSON lines",
 			set: func(c *config, v string) error { return setOutputPath(&c.rejects, v) }},
+		{name: "strict", help: "fail on any warning", set: toggle(func(c *config) *bool { return &c.guards.strict })},
+		{name: "max-rejects", value: "N|P%", help: "fail if more records are skipped",
+			set: func(c *config, v string) error { return c.guards.setMaxRejects(v) }},
+		{name: "min-records", value: "N", help: "fail if fewer records are written",
+			set: func(c *config, v string) error { return setNumber(&c.guards.minRecords, v, 0) }},
 		{name: "jobs", short: "j", value: "N", help: "worker threads; all processors by default",
 			set: func(c *config, v string) error { return setNumber(&c.options.Jobs, v, 1) }},
 		{name: "progress", value: "WHEN", choices: progressModes, help: "a progress bar: auto, always or never",
@@ -183,7 +190,14 @@ func runningFlags() []flag {
 
 func aboutFlags() []flag {
 	return []flag{
-		{name: "help", short: "h", help: "print examples and flags", set: prints(helpText)},
+		{name: "help", short: "h", value: "all", choices: []string{"all"}, help: "print examples and the common flags, or all",
+			bare: "common", takes: func(word string) bool { return word == "all" },
+			set: func(c *config, which string) error {
+				if c.text = helpText; which == "all" {
+					c.text = fullHelp
+				}
+				return nil
+			}},
 		{name: "man", help: "print the manual page, as roff", set: prints(manPage)},
 		{name: "version", help: "print the version", set: prints(versionText)},
 		{name: "completion", value: "bash|zsh|fish", choices: shells, help: "print a completion script",

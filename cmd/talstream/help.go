@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
 )
 
@@ -23,31 +24,51 @@ var examples = []struct{ purpose, command string }{
 		"talstream feed.xml -m item --condition 'python:float(node.price) > 0'"},
 }
 
+// commonFlags are those of the short help.
+var commonFlags = []string{"data", "rules", "match", "output", "skip-bad-records"}
+
+func writeExamples(b *strings.Builder) {
+	fmt.Fprintf(b, "talstream is %s.\n", tagline)
+	for _, e := range examples {
+		fmt.Fprintf(b, "  # %s\n  %s\n", e.purpose, e.command)
+	}
+	fmt.Fprintf(b, "\nUsage: talstream %s    (standard input if absent or -)\n", synopsis)
+}
+
+func writeFlag(b *strings.Builder, f flag) { fmt.Fprintf(b, "  %-31s %s\n", f.usage(), f.help) }
+
+// helpText fits one screen.
 func helpText() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "talstream is %s.\n\n", tagline)
-	for _, e := range examples {
-		fmt.Fprintf(&b, "  # %s\n  %s\n", e.purpose, e.command)
-	}
-	fmt.Fprintf(&b, "\nUsage: talstream %s    (standard input if absent or -)\n\n", synopsis)
-	for _, s := range sections() {
-		b.WriteString(s.title + ":")
-		if s.brief {
-			writeNames(&b, s.flags, len(s.title)+1)
-			continue
+	writeExamples(&b)
+	for _, f := range allFlags() {
+		if slices.Contains(commonFlags, f.name) {
+			writeFlag(&b, f)
 		}
-		b.WriteByte('\n')
+	}
+	b.WriteString("After -m:")
+	writeNames(&b, statementFlags(), len("After -m:"))
+	b.WriteString("For all flags, see --help=all or --man.\n")
+	return b.String()
+}
+
+// fullHelp lists every flag.
+func fullHelp() string {
+	var b strings.Builder
+	writeExamples(&b)
+	for _, s := range sections() {
+		b.WriteString("\n" + s.title + ":\n")
 		for _, f := range s.flags {
-			fmt.Fprintf(&b, "  %-31s %s\n", f.usage(), f.help)
+			writeFlag(&b, f)
 		}
 	}
 	return b.String()
 }
 
-// writeNames fills lines with flags, beginning at a column.
+// writeNames fills lines with the names of flags, beginning at a column.
 func writeNames(b *strings.Builder, flags []flag, column int) {
 	for _, f := range flags {
-		word := "  " + f.usage()
+		word := " --" + f.name
 		if column += len(word); column >= helpCols {
 			b.WriteByte('\n')
 			column = len(word)

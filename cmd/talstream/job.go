@@ -112,12 +112,19 @@ func (j *job) transform(ctx context.Context) error {
 	if err := rejects.close(); err != nil {
 		return err
 	}
+	if j.splits() {
+		result.Warnings = append(result.Warnings, j.leftOver(result.Parts)...)
+	}
+	if err := j.judge(result); err != nil {
+		j.summarize(result, time.Since(start), false)
+		return err
+	}
 	closeDocument() // it may be the output, and Windows cannot replace an open file
 	if err := j.files.Commit(); err != nil {
 		return err
 	}
 
-	j.summarize(result, time.Since(start))
+	j.summarize(result, time.Since(start), true)
 	if j.splits() {
 		return j.listParts(result.Parts)
 	}

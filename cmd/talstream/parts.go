@@ -23,15 +23,18 @@ func (j *job) renderParts(ctx context.Context, document io.Reader, data []stream
 	return stream.Transform(ctx, io.Discard, document, &j.options, data...)
 }
 
-// listParts prints a JSON line for each part, and warns of a file that looks like one more.
-// The parts are in place by now, so a failure has to say that.
+// leftOver warns of a file that looks like one more part.
+func (j *job) leftOver(parts []stream.Part) []*stream.Error {
+	next := outfile.Pattern(j.output).Name(len(parts) + 1)
+	if _, err := os.Lstat(next); err != nil {
+		return nil
+	}
+	return []*stream.Error{{Message: fmt.Sprintf("%s is left from an earlier run; this one wrote %s", next, count(int64(len(parts)), "part"))}}
+}
+
+// listParts prints a JSON line for each part. They are in place by now, so a failure has to say that.
 func (j *job) listParts(parts []stream.Part) error {
 	pattern := outfile.Pattern(j.output)
-	next := pattern.Name(len(parts) + 1)
-	if _, err := os.Lstat(next); err == nil {
-		j.console.notef("warning: %s is left from an earlier run; this one wrote %s", next, count(int64(len(parts)), "part"))
-	}
-
 	type line struct {
 		File    string `json:"file"`
 		Records int64  `json:"records"`

@@ -19,6 +19,7 @@ const shownRejects = 5
 // A rejectLog receives the records that a run skips.
 type rejectLog struct {
 	console *console
+	guards  *guards
 	seen    int64
 	file    io.Closer // nil without --rejects
 	buffer  *bufio.Writer
@@ -26,8 +27,8 @@ type rejectLog struct {
 
 // openRejects returns the run's log, and connects it to the options if bad records are to be skipped.
 func (j *job) openRejects() (*rejectLog, error) {
-	log := &rejectLog{console: j.console}
-	if j.skipBadRecords || j.rejects != "" {
+	log := &rejectLog{console: j.console, guards: &j.guards}
+	if j.skipBadRecords || j.rejects != "" || j.guards.maxRejects != "" {
 		j.options.Reject, j.options.OmitRaw = log.add, true
 	}
 	if j.rejects != "" {
@@ -44,8 +45,8 @@ func (l *rejectLog) add(r stream.Rejection) error {
 	if l.seen++; l.seen <= shownRejects {
 		l.console.print(layOut(r.Err, fmt.Sprintf("skipped record %d: ", r.Record)))
 	}
-	if l.file == nil {
-		return nil
+	if err := l.guards.checkRejected(l.seen); err != nil || l.file == nil {
+		return err
 	}
 	if err := writeRejection(l.buffer, r); err != nil {
 		// The cause is not wrapped: a closed pipe here loses records, and must not pass for a quiet end.

@@ -99,12 +99,13 @@ func (j *job) loadRules() error {
 func (j *job) compileRules(source ruleSource) (*stream.Rules, error) {
 	// Syntax, encoding and repair describe the document, so the rules do not get them.
 	options := &stream.Options{
-		Name:      "<command line>",
-		Dialect:   j.options.Dialect,
-		FS:        j.searchPath(source.file),
-		TempDir:   j.options.TempDir,
-		MaxRecord: j.options.MaxRecord,
-		MaxDepth:  j.options.MaxDepth,
+		Name:       "<command line>",
+		Dialect:    j.options.Dialect,
+		Namespaces: j.options.Namespaces,
+		FS:         j.searchPath(source.file),
+		TempDir:    j.options.TempDir,
+		MaxRecord:  j.options.MaxRecord,
+		MaxDepth:   j.options.MaxDepth,
 	}
 	if source.file == "" {
 		return stream.NewRules(options, source.rules...)

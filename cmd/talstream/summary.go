@@ -8,8 +8,8 @@ import (
 	"github.com/talstream/talstream/stream"
 )
 
-// summarize reports what a successful run has to say: warnings, repairs, rejects and --stats.
-func (j *job) summarize(r stream.Result, elapsed time.Duration) {
+// summarize reports what a run that has ended has to say: warnings, repairs, rejects and --stats.
+func (j *job) summarize(r stream.Result, elapsed time.Duration, committed bool) {
 	for _, warning := range r.Warnings {
 		j.console.print(layOut(warning, "warning: "))
 	}
@@ -18,9 +18,9 @@ func (j *job) summarize(r stream.Result, elapsed time.Duration) {
 	}
 	if r.Rejected > 0 {
 		var more string
-		if j.rejects != "" {
+		if j.rejects != "" && committed {
 			more = "; see " + j.rejects
-		} else if r.Rejected > shownRejects {
+		} else if j.rejects == "" && r.Rejected > shownRejects {
 			more = "; --rejects FILE lists them all"
 		}
 		j.console.notef("skipped %d of %s%s", r.Rejected, count(r.Records, "record"), more)

@@ -122,17 +122,16 @@ func (s *Source) warn(w *fault.Error) {
 // Root returns the whole input as a value. The members of an archive are merged.
 func (s *Source) Root() (scope.Value, error) { return Merge([]*Source{s}) }
 
-// Finish reads and checks whatever the template did not come to. No value of s may be read further.
+// Finish reads and checks whatever the template did not come to. Only values that have been Owned may be read further.
 func (s *Source) Finish() error {
 	for i := 0; ; i++ {
 		in, err := s.at(i)
 		if in == nil {
 			return err
 		}
-		if err := in.Finish(); err != nil {
+		if err := in.Spend(); err != nil {
 			return err
 		}
-		in.Close()
 	}
 }
 

@@ -9,14 +9,13 @@ import (
 // edits is what the rules of a target came to.
 type edits struct {
 	*render.Change
-	rename   string
-	template *tal.Rule // that replaces the element
+	template *rule // that replaces the element
 }
 
 // add evaluates what a rule does to the element itself.
-func (e *edits) add(rule *tal.Rule) error {
+func (e *edits) add(rule *rule) error {
 	if rule.Rename != "" {
-		e.rename = rule.Rename
+		e.Rename(rule.Rename, rule.Element)
 	}
 	if rule.Body != nil && rule.Action == tal.Replace {
 		e.template = rule
@@ -24,6 +23,20 @@ func (e *edits) add(rule *tal.Rule) error {
 		e.template = nil
 	}
 	return e.Add(rule.Element)
+}
+
+// admit runs a rule's define and condition, and notes what that came to.
+func (t *target) admit(rule *rule) (keep bool, err error) {
+	r := t.editor.r
+	if keep, err = r.Admit(rule.Element); err != nil || rule.passed.Load() {
+		return keep, err
+	}
+	if keep || !rule.ConditionVaries {
+		rule.passed.Store(true)
+	} else if rule.drop.Load() == nil {
+		rule.drop.CompareAndSwap(nil, r.ExplainDrop(rule.Element))
+	}
+	return keep, nil
 }
 
 func (t *target) applyAll() error {
@@ -45,7 +58,7 @@ func (t *target) apply(next int, e edits) error {
 		if rule.OnError != nil || rule.Repeats != nil {
 			return t.applyAround(next, e)
 		}
-		if keep, err := t.editor.r.Admit(rule.Element); !keep {
+		if keep, err := t.admit(rule); !keep {
 			return err
 		}
 		if err := e.add(rule); err != nil {
@@ -70,7 +83,7 @@ func (t *target) applyAround(i int, earlier edits) error {
 		return err
 	}
 	all := func() error {
-		switch keep, err := r.Admit(rule.Element); {
+		switch keep, err := t.admit(rule); {
 		case !keep:
 			return err
 		case rule.Repeats != nil:
@@ -95,9 +108,9 @@ func (t *target) applyAround(i int, earlier edits) error {
 
 // applyFlat is the short cut for a held element that one Flat rule matches. If it declines, it has
 // written nothing.
-func (t *target) applyFlat(rule *tal.Rule) (done bool, err error) {
+func (t *target) applyFlat(rule *rule) (done bool, err error) {
 	r, out := t.editor.r, t.editor.r.Out
-	if keep, err := r.Admit(rule.Element); !keep {
+	if keep, err := t.admit(rule); !keep {
 		return true, err
 	}
 	n, text := &t.tree.Nodes[t.node], t.tree.Text

@@ -33,7 +33,7 @@ type editor struct {
 	path    []openElement // the streamed elements that are open
 	target  *target       // the innermost element that rules are running on
 	spare   []*target
-	matches []*tal.Rule // a stack of the rules of each target
+	matches []*rule // a stack of the rules of each target
 
 	forest   source.Tree
 	expander markup.Scanner // parses an element whose entities hold markup
@@ -52,8 +52,8 @@ func Run(r *render.Renderer, rules *Rules, in window.Input) error {
 	metered.Metered = true
 	r.Feed, e.scanner = e, markup.NewScanner(in, metered)
 	_, err := e.stream(0)
-	if err == nil {
-		r.Warnings = append(r.Warnings, rules.unmatched(e.names.seen)...)
+	for _, warning := range rules.warnings(e.names.seen) {
+		r.Warn(warning)
 	}
 	return err
 }
@@ -75,7 +75,7 @@ func (e *editor) AppendOpenTags(tags []tal.OpenTag) []tal.OpenTag {
 // namespaces returns the declarations in force inside the innermost streamed element.
 func (e *editor) namespaces() *markup.Namespaces {
 	if len(e.path) == 0 {
-		return nil
+		return markup.NoDefault
 	}
 	return e.path[len(e.path)-1].namespaces
 }
@@ -130,6 +130,9 @@ func (e *editor) editStreamed(token *markup.Token) (err error) {
 	if t != nil {
 		defer e.release(t)
 	}
+	if t != nil && depth == 1 && len(e.path) == 0 {
+		t.beginRoot()
+	}
 	rejectable := t != nil && t.isRecord && e.r.Reject != nil
 	if scanner.Tolerant = rejectable; scanner.Soft != nil && !rejectable {
 		return scanner.Soft
@@ -145,10 +148,11 @@ func (e *editor) editStreamed(token *markup.Token) (err error) {
 	t.lead = slices.Clone(token.Lead)
 	if !rejectable && !t.readsContent() {
 		t.depth, t.consumed = depth, false
+		number := e.r.Records.Read + 1
 		err = t.edit(nil)
 		if e.r.GoesOn(err) {
 			if _, err := t.skip(); err != nil {
-				return err
+				return t.blame(err, number)
 			}
 		}
 		return err

@@ -29,7 +29,8 @@ func (t *target) hold() error {
 		bad = scanner.Soft
 	}
 	if err != nil {
-		return cmp.Or(bad, err)
+		tree.SetTag(tag, at, scanner.DTD)
+		return t.blame(cmp.Or(bad, err), e.r.Records.Read+1)
 	}
 	if held {
 		return t.edit(bad)

@@ -30,8 +30,8 @@ func (e *editor) match(t *source.Tree, node int, candidates []int) *target {
 		rule := e.rules.all[i]
 		for c := range rule.Choices {
 			if e.fits(&rule.Choices[c], t, node) {
-				if e.matches = append(e.matches, rule); !e.rules.matched[i].Load() {
-					e.rules.matched[i].Store(true)
+				if e.matches = append(e.matches, rule); !rule.matched.Load() {
+					rule.matched.Store(true)
 				}
 				break
 			}

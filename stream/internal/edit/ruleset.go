@@ -14,14 +14,21 @@ import (
 
 // Rules is the rules of one run.
 type Rules struct {
-	all     []*tal.Rule
-	matched []atomic.Bool // for each of all
-	record  *tal.Rule     // the last of all, if a path says what a record is
+	all    []*rule
+	record *rule // the last of all, if a path says what a record is
 
 	// Which of all can match an element, by its name.
 	named   []candidates
 	unnamed []int
 	ordered bool
+}
+
+// rule is a rule, and what has become of it in this run.
+type rule struct {
+	*tal.Rule
+	matched atomic.Bool
+	passed  atomic.Bool                 // its condition has been true, or does not depend on the data
+	drop    atomic.Pointer[fault.Error] // describes the first time that it was not
 }
 
 type candidates struct {
@@ -52,15 +59,20 @@ func (set *Rules) endingIn(name string) (rules []int) {
 // NewRules prepares rules for a run, and adds their macros to the library. If record is set, it is
 // the match path of the records.
 func NewRules(rules []*tal.Rule, record string, lib *library.Library) (*Rules, error) {
-	set := &Rules{all: slices.Clip(rules)}
+	set := new(Rules)
+	for _, r := range rules {
+		set.all = append(set.all, &rule{Rule: r})
+	}
 	if record != "" {
-		c, err := lib.NewCompiler(), error(nil)
-		if set.record, err = c.NewRule("--split-on", []tal.Setting{{Name: "match", Value: record}}); err != nil {
+		c := lib.NewCompiler()
+		r, err := c.NewRule("--split-on", []tal.Setting{{Name: "match", Value: record}})
+		if err != nil {
 			return nil, fault.Usagef("%q is not a match path: %v", record, fault.First(err).(*fault.Error).Message)
 		}
+		set.record = &rule{Rule: r}
 		set.all = append(set.all, set.record)
 	}
-	set.matched, set.unnamed = make([]atomic.Bool, len(set.all)), set.endingIn("")
+	set.unnamed = set.endingIn("")
 	for _, rule := range set.all {
 		set.ordered = set.ordered || rule.Ordered || rule.Body != nil && rule.Body.Ordered
 		lib.Main.Add(rule.Block.Macros)

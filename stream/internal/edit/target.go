@@ -6,6 +6,7 @@ import (
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
 	"github.com/talstream/talstream/stream/source"
@@ -16,7 +17,7 @@ type target struct {
 	editor   *editor
 	tree     *source.Tree
 	node     int
-	rules    []*tal.Rule
+	rules    []*rule
 	lead     []byte
 	isRecord bool
 	tag      markup.StartTag
@@ -45,12 +46,40 @@ func (t *target) Origin() scope.Origin {
 // Tag implements render.Matched.
 func (t *target) Tag() (string, *markup.DTD) { return t.tree.Tag(t.node), t.tree.DTD }
 
+// Namespaces implements render.Matched.
+func (t *target) Namespaces() *markup.Namespaces {
+	return t.around().Within(t.tree.Tag(t.node), t.tree.DTD)
+}
+
+// around returns the declarations in force outside the element.
+func (t *target) around() *markup.Namespaces { return t.tree.Around(t.node, t.tree.Namespaces) }
+
+// blame says of malformed input in the document that it is in this record, if the element is one.
+func (t *target) blame(err error, number int64) error {
+	malformed, ok := err.(*fault.Error)
+	if !ok || !t.isRecord || malformed.File != t.editor.name || malformed.Err != nil || malformed.Record.File != "" {
+		return err
+	}
+	report := *malformed
+	report.Record = fault.Record{Number: number, File: t.editor.name, Position: t.tree.Place(t.node)}
+	return &report
+}
+
+// beginRoot has the roots of the output counted, if the rules of the root element may change their number.
+func (t *target) beginRoot() {
+	for _, rule := range t.rules {
+		if t.editor.r.BeginRoot(rule.Statements); rule.Body != nil && rule.Action < tal.Prepend {
+			t.editor.r.CountRoots(true)
+		}
+	}
+}
+
 func (t *target) readsContent() bool {
-	return slices.ContainsFunc(t.rules, func(rule *tal.Rule) bool { return rule.ReadsContent })
+	return slices.ContainsFunc(t.rules, func(rule *rule) bool { return rule.ReadsContent })
 }
 
 func (t *target) readsWhole() bool {
-	return slices.ContainsFunc(t.rules, func(rule *tal.Rule) bool { return rule.ReadsWhole })
+	return slices.ContainsFunc(t.rules, func(rule *rule) bool { return rule.ReadsWhole })
 }
 
 func (t *target) isEmpty() bool { return strings.HasSuffix(t.tree.Tag(t.node), "/>") }
@@ -65,7 +94,8 @@ func (t *target) edit(bad error) (err error) {
 	switch {
 	case err != nil:
 	case t.isRecord:
-		err = r.Record(t, r.Records.Read+1, bad, t.applyAll)
+		number := r.Records.Read + 1
+		err = t.blame(r.Record(t, number, bad, t.applyAll), number)
 	default:
 		err = t.applyAll()
 	}
@@ -86,7 +116,7 @@ func (t *target) bindNode() error {
 	}
 	if tree.DTD.HasMarkup() && t.readsContent() {
 		// As data, the element has the elements that its entities hold.
-		text, err := tree.AppendElement(nil, node, tree.Namespaces)
+		text, err := tree.AppendElement(nil, node, tree.Namespaces, nil)
 		if at := tree.Place(node); err == nil {
 			tree, node = &source.Tree{File: tree.File}, 0
 			if err := e.expander.ParseTree(&tree.Tree, borrow.String(text), at, e.config); err != nil {

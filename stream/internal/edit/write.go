@@ -1,6 +1,10 @@
 package edit
 
-import "github.com/talstream/talstream/stream/internal/tal"
+import (
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/internal/writer"
+)
 
 // write writes the element as edited, with the templates of its rules.
 func (t *target) write(e *edits) (err error) {
@@ -18,7 +22,7 @@ func (t *target) write(e *edits) (err error) {
 	switch {
 	case err != nil:
 	case e.template != nil:
-		err = t.editor.r.Body(e.template.Body)
+		err = t.template(e.template)
 	default:
 		err = t.writeElement(e, actions&(1<<tal.Prepend|1<<tal.Append) != 0 && !e.Replaced())
 	}
@@ -35,7 +39,7 @@ func (t *target) write(e *edits) (err error) {
 func (t *target) templates(action tal.Action) error {
 	for _, rule := range t.rules {
 		if rule.Body != nil && rule.Action == action {
-			if err := t.editor.r.Body(rule.Body); err != nil {
+			if err := t.template(rule); err != nil {
 				return err
 			}
 		}
@@ -43,35 +47,55 @@ func (t *target) templates(action tal.Action) error {
 	return nil
 }
 
+func (t *target) template(rule *rule) error {
+	r, ours := t.editor.r, t.around()
+	if rule.Action >= tal.Prepend {
+		ours = t.Namespaces()
+	}
+	return r.Foreign(ours, rule.Inner, rule.Body.Unbound, func() error { return r.Body(rule.Body) })
+}
+
 // writeElement writes the element itself. If it grows, templates add to its content.
 func (t *target) writeElement(e *edits, grows bool) (err error) {
-	out := t.editor.r.Out
-	name, opened := e.rename, (e.HasContent() || grows) && t.isEmpty()
-	if name == "" {
-		name = t.tree.Name(t.node)
+	r, out, tag := t.editor.r, t.editor.r.Out, t.tree.Tag(t.node)
+	inside := func() (err error) {
+		if grows {
+			err = t.templates(tal.Prepend)
+		}
+		if err == nil {
+			err = e.WriteContent(t.children)
+		}
+		if grows && err == nil {
+			err = t.templates(tal.Append)
+		}
+		return err
 	}
-	switch tag := t.tree.Tag(t.node); {
+	name, opened := t.tree.Name(t.node), (e.HasContent() || grows) && t.isEmpty()
+	switch {
 	case !e.HasTags():
-	case !e.SetsAttributes() && e.rename == "" && !opened:
+		if outer := t.around(); outer.Within(tag, t.tree.DTD) != outer {
+			return r.Dropped(outer, func(source *markup.Namespaces) *markup.Namespaces { return source.Within(tag, t.tree.DTD) }, inside)
+		}
+		return inside()
+	case !e.SetsAttributes() && !e.Renames() && !opened:
 		out.Markup(tag)
+	case e.NeedsNames():
+		var names writer.Names
+		t.tag.Set(tag, false, false)
+		name, names, err = e.WriteNamedTag(&t.tag, out.Scope(t.around()), opened)
+		defer out.Leave(names)
 	default:
 		t.tag.Set(tag, false, false)
-		err = e.WriteTag(&t.tag, name, opened)
-	}
-	if grows && err == nil {
-		err = t.templates(tal.Prepend)
+		name, err = e.Name(&t.tag), e.WriteTag(&t.tag, opened)
 	}
 	if err == nil {
-		err = e.WriteContent(t.children)
+		err = inside()
 	}
-	if grows && err == nil {
-		err = t.templates(tal.Append)
-	}
-	if !e.HasTags() || err != nil {
+	if err != nil {
 		return err
 	}
 	end, err := t.skip()
-	if opened || e.rename != "" && len(end) > 0 {
+	if opened || e.Renames() && len(end) > 0 {
 		out.EndTag(name)
 	} else {
 		out.Bytes(end)

@@ -118,7 +118,6 @@ func (x *run) finishData() error {
 		if err := s.Finish(); err != nil {
 			return err
 		}
-		s.Close()
 		x.result.Warnings = append(x.result.Warnings, s.Warnings...)
 	}
 	return nil

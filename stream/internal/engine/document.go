@@ -34,8 +34,8 @@ const (
 
 var errNoMembers = errors.New("the archive has no files")
 
-// openDocument opens the main input. If readAhead, it sees whether that is small.
-func (x *run) openDocument(r io.Reader, readAhead bool) (doc *document, err error) {
+// openDocument opens the main input.
+func (x *run) openDocument(r io.Reader) (doc *document, err error) {
 	doc = &document{texts: input.OpenAll(x.ctx, r, x.inputConfig(x.Name, x.Kind, x.Encoding, "--encoding")), window: x.Window}
 	if doc.text, err = doc.texts.Next(); doc.text == nil {
 		doc.close()
@@ -48,17 +48,18 @@ func (x *run) openDocument(r io.Reader, readAhead bool) (doc *document, err erro
 		return nil, fault.Usagef("rules and match paths work on XML, and %s is read as HTML; if it is well-formed, use --syntax xml", doc.name)
 	}
 	doc.Template = Template{library.New(x.Language(html), doc.name, x.FS, x.Record), doc.text.LegacyMeta, doc.text.XML11}
-	if readAhead && !x.Plain && x.Window == 0 {
-		doc.readAhead()
-	}
 	return doc, nil
 }
 
-// readAhead leaves an error for the tokenizer to meet, which knows its place.
-func (d *document) readAhead() {
+// readAhead sees whether the document is small. If it is patient, it waits a little for a slow
+// pipe. It leaves an error for the tokenizer to meet, which knows its place.
+func (d *document) readAhead(patient bool) {
+	if d.window > 0 || d.library.Markup.Plain {
+		return
+	}
 	var head strings.Builder
 	buffer := make([]byte, 32<<10)
-	for waits := 0; head.Len() <= smallDocument && waits < patience; {
+	for waits := 0; head.Len() <= smallDocument && (waits == 0 || patient && waits < patience); {
 		if !d.text.Ready() {
 			waits++
 			continue

@@ -40,8 +40,9 @@ type Config struct {
 	FS    fs.FS
 	Funcs map[string]eval.Func
 	// Editing is set if the document is plain data, and no template. There may still be no Rules.
-	Editing bool
-	Rules   []*tal.Rule
+	Editing    bool
+	Rules      []*tal.Rule
+	Namespaces *markup.Namespaces
 
 	Record string
 	Reject func(records.Rejection) error
@@ -70,6 +71,7 @@ type Result struct {
 	BytesRead, BytesWritten int64
 	Parts                   []Part
 	Repairs                 *input.Repairs // nil unless they were wanted
+	NoRoot                  bool
 	Warnings                []*fault.Error
 }
 
@@ -79,7 +81,7 @@ type Part struct{ Records, Bytes int64 }
 // Language returns the settings that statements are compiled under.
 func (c *Config) Language(html bool) *tal.Language {
 	return &tal.Language{
-		Dialect: c.Dialect, HTML: html,
+		Dialect: c.Dialect, HTML: html, Namespaces: c.Namespaces,
 		Eval:   eval.Options{PythonPrinting: c.Dialect.PythonPrinting, Funcs: c.Funcs},
 		Markup: markup.Config{Limits: c.Limits, EncodingFlag: "--encoding", Fragment: c.Fragment, External: c.DTD, Plain: c.Plain},
 	}
@@ -88,11 +90,14 @@ func (c *Config) Language(html bool) *tal.Language {
 // Transform runs a document as it is read.
 func Transform(ctx context.Context, cfg *Config, w io.Writer, r io.Reader, data []Data) (Result, error) {
 	return execute(ctx, cfg, func(x *run) error {
-		doc, err := x.openDocument(r, len(data) > 0 && !cfg.Editing)
+		doc, err := x.openDocument(r)
 		if err != nil {
 			return err
 		}
 		defer doc.close()
+		if !cfg.Editing {
+			doc.readAhead(len(data) > 0)
+		}
 		if doc.complete {
 			if err := doc.library.CompileMain(doc.head); err != nil {
 				return fault.First(err)
@@ -116,7 +121,7 @@ func Compile(cfg *Config, r io.Reader) (t Template, err error) {
 		return t, fault.Usagef("rules edit a document as it is read: use Transform")
 	}
 	_, err = execute(context.Background(), cfg, func(x *run) error {
-		doc, err := x.openDocument(r, false)
+		doc, err := x.openDocument(r)
 		if err != nil {
 			return err
 		}
@@ -138,11 +143,14 @@ func (t Template) Execute(ctx context.Context, cfg *Config, w io.Writer, data []
 // Check reads a document without data, and reports every fault that it can find.
 func Check(ctx context.Context, cfg *Config, in io.Reader) error {
 	_, err := execute(ctx, cfg, func(x *run) error {
-		doc, err := x.openDocument(in, !cfg.Editing)
+		doc, err := x.openDocument(in)
 		if err != nil {
 			return err
 		}
 		defer doc.close()
+		if !cfg.Editing {
+			doc.readAhead(true)
+		}
 		r := render.New(x.shared(doc.library), io.Discard)
 		defer r.Close()
 		switch {

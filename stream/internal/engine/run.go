@@ -107,8 +107,7 @@ func (x *run) render(w io.Writer, t Template, doc *document, data []Data) (err e
 	case x.Editing:
 		err = edit.Run(r, rules, doc.input(r.Idle))
 	case whole != nil:
-		r.Compiler.DTD = whole.Block.DTD
-		err = r.Body(whole.Body)
+		err = r.Document(whole)
 	default:
 		err = fill.Run(r, doc.input(r.Idle))
 	}
@@ -123,7 +122,10 @@ func (x *run) render(w io.Writer, t Template, doc *document, data []Data) (err e
 			err = step()
 		}
 	}
-	x.result.Warnings = append(x.result.Warnings, r.Warnings...)
+	if err == nil {
+		x.result.NoRoot = r.CheckRoots()
+		x.result.Warnings = append(x.result.Warnings, r.Warnings()...)
+	}
 	return err
 }
 

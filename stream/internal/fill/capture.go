@@ -74,6 +74,7 @@ func (l *live) captureMacro() (*tal.Element, error) {
 	around := l.surroundings()
 	around.At, around.Depth = l.At, around.Depth-1
 	around.HTML.Text = false
+	around.Namespaces, _ = l.namespaces()
 	body, err := l.filler.compiler.Part(string(slices.Concat(borrow.Bytes(l.Text), text, l.end)), around)
 	if err != nil {
 		return nil, fault.First(err)

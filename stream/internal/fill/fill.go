@@ -43,6 +43,7 @@ type reader struct {
 	xml     *markup.Scanner // the same, or nil
 	outside int             // elements
 	replays int             // how many deep it is
+	declarations
 }
 
 func readerOf(t markup.Tokenizer) *reader {
@@ -105,7 +106,7 @@ func (f *filler) copy(rd *reader, depth int, context *tal.Context) (end []byte, 
 			continue
 		}
 		done := false
-		if known := f.memo.find(t, context); known != nil && rd == f.document {
+		if known := f.memo.find(t, context); known != nil && rd == f.document && !f.r.Suspicious() {
 			done, err = f.reuse(known, t)
 		}
 		if !done {
@@ -131,7 +132,7 @@ func (f *filler) start(rd *reader, t *markup.Token, context *tal.Context) error 
 		return fault.First(err)
 	}
 	lead := borrow.String(l.text[:len(t.Lead)])
-	if rd == f.document {
+	if rd == f.document && !f.r.Suspicious() {
 		if entry := f.memo.entryFor(l, t, context); entry != nil {
 			return f.runAndRemember(l, lead, entry)
 		}
@@ -143,7 +144,10 @@ func (f *filler) start(rd *reader, t *markup.Token, context *tal.Context) error 
 func (f *filler) run(l *live, lead string) (err error) {
 	r := f.r
 	r.Out.Markup(lead[len(l.Lead):])
-	before := f.memo.enter(l.Statements)
+	if l.checkBound(); l.depth == 1 && l.reader == f.document {
+		r.BeginRoot(l.Statements)
+	}
+	before := f.memo.enter(&l.Element)
 	switch {
 	case l.DefineMacro != "":
 		var el *tal.Element

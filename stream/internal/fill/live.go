@@ -20,9 +20,10 @@ type live struct {
 	text   []byte // backs Lead and Text
 	end    []byte // backs End
 
-	consumed bool // the reader is past its end
-	captured bool // its content is in Body, or else in spool
-	spool    spool.Spool
+	hasNamespaces bool // Outer and Inner have been worked out
+	consumed      bool // the reader is past its end
+	captured      bool // its content is in Body, or else in spool
+	spool         spool.Spool
 }
 
 // begin compiles the Start token t. It returns nil if the tag is plain. After any other result,
@@ -38,11 +39,14 @@ func (f *filler) begin(rd *reader, t *markup.Token, context *tal.Context) (*live
 	l.text = append(append(l.text[:0], t.Lead...), t.Tag...)
 	text := borrow.String(l.text)
 	ok, err := f.compiler.Element(&l.Element, text[len(t.Lead):], t.Empty, context, !f.checking)
+	if l.Declares {
+		rd.deepest = max(rd.deepest, rd.Depth())
+	}
 	if !ok {
 		return nil, nil
 	}
 	f.spare, f.open = f.spare[:len(f.spare)-1], append(f.open, l)
-	l.reader, l.depth, l.consumed, l.captured = rd, rd.Depth(), false, false
+	l.reader, l.depth, l.consumed, l.captured, l.hasNamespaces = rd, rd.Depth(), false, false, false
 	l.Lead, l.At, l.Body, l.End = "", fault.Position{}, nil, ""
 	if l.Repeats != nil {
 		l.Lead = text[:len(t.Lead)]
@@ -95,6 +99,7 @@ func (l *live) Render() error {
 	around := l.surroundings()
 	in := window.Input{Name: f.name, Reader: l.spool.Reader(), At: l.contentAt()}
 	rd := readerOf(f.compiler.Tokenize(in, &around))
+	_, rd.base = l.namespaces()
 	rd.outside, rd.replays = around.Depth, l.reader.replays+1
 	_, err := f.copy(rd, 0, l.Context)
 	return err

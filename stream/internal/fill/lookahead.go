@@ -33,6 +33,7 @@ func (f *filler) SeekMacro(name string) error {
 		f.ahead.passed = append(f.ahead.passed, passed)
 		return io.TeeReader(rest, passed), io.MultiReader(&spoolReader{Spool: passed}, rest)
 	}))
+	ahead.deepest = f.document.deepest
 	if f.ahead.searches++; f.ahead.searches <= maxSearches {
 		f.ahead.sought = name
 	}

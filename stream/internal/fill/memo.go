@@ -44,6 +44,7 @@ type memoEntry struct {
 	lead, tag, rest, output string
 	depth                   int
 	records                 records.Counts
+	namespaces              *markup.Namespaces
 	compiled                *tal.Element
 }
 
@@ -72,12 +73,12 @@ func (m *memo) newGeneration() {
 }
 
 // enter is called before a live element is run.
-func (m *memo) enter(s *tal.Statements) memoMark {
+func (m *memo) enter(s *tal.Element) memoMark {
 	before := memoMark{m.generation, m.impure}
 	if !s.Pure {
 		m.impure++
 	}
-	if !s.Pure || s.Defines != nil {
+	if !s.Pure || s.Defines != nil || s.Declares || s.SetsDeclarations {
 		m.newGeneration()
 	}
 	return before
@@ -146,7 +147,7 @@ func (f *filler) reuse(entry *memoEntry, t *markup.Token) (done bool, err error)
 		out.Markup(after[:tail])
 		out.Markup(entry.added)
 		out.Markup(after[tail:])
-	case entry.outcome == replaced && entry.passes(scanner, t):
+	case entry.outcome == replaced && entry.namespaces.Equal(f.namespacesAt(f.document, scanner.Depth()-1)) && entry.passes(scanner, t):
 		out.Markup(entry.output)
 		f.r.Records.Add(entry.records)
 	default:
@@ -164,7 +165,7 @@ func (entry *memoEntry) passes(scanner *markup.Scanner, t *markup.Token) bool {
 // runCompiled runs the element of a Start token, which has been passed, in its compiled form.
 func (f *filler) runCompiled(el *tal.Element, t *markup.Token) error {
 	f.r.Out.Bytes(t.Lead[len(el.Lead):])
-	f.passed = passed{el, cap(f.document.xml.Buf) - cap(t.Tag), fault.Position{}}
+	f.passed = passed{Element: el, start: cap(f.document.xml.Buf) - cap(t.Tag), namespaces: f.namespacesAt(f.document, f.document.Depth())}
 	err := f.r.Element(el, nil)
 	f.passed.Element = nil
 	return err
@@ -176,7 +177,7 @@ func (f *filler) runAndRemember(l *live, lead string, entry *memoEntry) error {
 	// A result that has not been reused, because the variables changed, is unlikely to be.
 	varies := entry.outcome == replaced && entry.generation != f.memo.generation && entry.misses > 2
 	entry.outcome, entry.generation = unknown, f.memo.generation
-	if l.OnlyTag {
+	if l.OnlyTag && !l.MayRepeatAttribute() {
 		entry.outcome, entry.added = f.tryTag(l)
 		f.memo.size += len(entry.added)
 		return f.run(l, lead)
@@ -194,6 +195,7 @@ func (f *filler) runAndRemember(l *live, lead string, entry *memoEntry) error {
 	}
 	entry.outcome, entry.depth, entry.records = replaced, l.depth, r.Records.Since(counts)
 	entry.lead, entry.tag, entry.output = strings.Clone(lead), strings.Clone(l.Text), strings.Clone(output)
+	entry.namespaces, _ = l.namespaces()
 	entry.rest = string(scanner.Buf[from:scanner.Pos])
 	f.memo.size += len(entry.tag) + len(entry.rest) + len(entry.output)
 	if varies {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
 )
 
@@ -11,8 +12,9 @@ import (
 // read to its end, and no further.
 type passed struct {
 	*tal.Element
-	start int // in the window
-	at    fault.Position
+	start      int // in the window
+	at         fault.Position
+	namespaces *markup.Namespaces // around it
 }
 
 func (f *filler) passedAt() fault.Position {
@@ -73,5 +75,6 @@ func (f *filler) Freeze() {
 	}
 	for _, l := range f.open {
 		l.settle()
+		l.namespaces()
 	}
 }

@@ -74,7 +74,7 @@ func (f *File) MacroNames() []string { return slices.Sorted(maps.Keys(f.macros))
 func (lib *Library) compile(f *File, compile func(*tal.Compiler) (*tal.Body, error)) error {
 	c := lib.NewCompiler()
 	body, err := compile(&c)
-	f.Whole = &tal.Element{Statements: &tal.Statements{NoTags: true}, Body: body, Block: body.Block}
+	f.Whole = &tal.Element{Statements: &tal.Statements{NoTags: true}, Body: body, Block: body.Block, Unbound: body.Unbound}
 	if f.Add(body.Block.Macros); c.SawLoop {
 		lib.sawLoop.Store(true)
 	}

@@ -1,7 +1,7 @@
 package markup
 
 import (
-	"slices"
+	"iter"
 	"strings"
 )
 
@@ -15,6 +15,9 @@ func Declares(attribute string) (prefix string, ok bool) {
 
 // Prefix returns the part of a name before its colon, or "".
 func Prefix(name string) string { return name[:max(strings.IndexByte(name, ':'), 0)] }
+
+// Local returns a name without its prefix.
+func Local(name string) string { return name[strings.IndexByte(name, ':')+1:] }
 
 // Namespaces is the declarations in force somewhere, innermost first. A nil *Namespaces has none.
 type Namespaces struct {
@@ -34,7 +37,7 @@ func (n *Namespaces) Within(tag string, dtd *DTD) *Namespaces {
 			if err != nil {
 				uri = literal
 			}
-			n = &Namespaces{strings.Clone(prefix), strings.Clone(uri), n}
+			n = n.Bind(prefix, uri)
 		}
 	}
 	return n
@@ -48,6 +51,69 @@ func (n *Namespaces) Lookup(prefix string) (uri string, ok bool) {
 		}
 	}
 	return "", false
+}
+
+// URIOf returns the URI of a prefix, or "" if it has none.
+func (n *Namespaces) URIOf(prefix string) string {
+	uri, _ := n.Lookup(prefix)
+	return uri
+}
+
+// NoDefault says that a plain name is in no namespace, whatever it is put into. Without it, a plain
+// name whose source declares no default joins that of its surroundings.
+var NoDefault = new(Namespaces)
+
+// Bind returns n with one more declaration.
+func (n *Namespaces) Bind(prefix, uri string) *Namespaces {
+	return &Namespaces{strings.Clone(prefix), strings.Clone(uri), n}
+}
+
+// With returns n with the declarations of inner on top of it.
+func (n *Namespaces) With(inner *Namespaces) *Namespaces {
+	switch {
+	case inner == nil || n == inner:
+		return n
+	case n == nil:
+		return inner
+	}
+	if n = n.With(inner.Outer); n.URIOf(inner.Prefix) == inner.URI && inner.URI != "" {
+		return n
+	}
+	return &Namespaces{inner.Prefix, inner.URI, n}
+}
+
+// Covers reports whether each prefix that other declares means the same in n.
+func (n *Namespaces) Covers(other *Namespaces) bool {
+	for d := other; d != nil && n != other; d = d.Outer {
+		if uri := n.URIOf(d.Prefix); uri != d.URI && uri != other.URIOf(d.Prefix) {
+			return false
+		}
+	}
+	return true
+}
+
+// AppendDeclaration appends an attribute that declares a namespace.
+func AppendDeclaration(dst []byte, prefix, uri string) []byte {
+	dst, _ = AppendAttribute(dst, strings.TrimSuffix("xmlns:"+prefix, ":"), uri) // it was read from XML, or checked
+	return dst
+}
+
+// Prefixes yields the prefixes that a start tag uses, with "" for a name of an element that has none.
+func Prefixes(tag string, dtd *DTD) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		if !yield(Prefix(TagName(tag))) || dtd == nil && !strings.Contains(tag, ":") {
+			return
+		}
+		for name, literal := range dtd.Attributes(tag) {
+			if prefix := Prefix(name); prefix != "" && prefix != "xmlns" && !yield(prefix) {
+				return
+			}
+			// xsi:type names a type by its prefix.
+			if strings.HasSuffix(name, ":type") && Prefix(literal) != "" && !yield(Prefix(literal)) {
+				return
+			}
+		}
+	}
 }
 
 // Equal reports whether two lists have the same declarations in the same order.
@@ -67,45 +133,4 @@ func (t *Tree) Around(node int, outer *Namespaces) *Namespaces {
 		return outer
 	}
 	return t.Around(parent, outer).Within(t.Tag(parent), t.DTD)
-}
-
-// AppendElement appends a node so that it means the same anywhere: without need of the DTD, and
-// with those declarations from outside it that its names use.
-func (t *Tree) AppendElement(dst []byte, node int, outer *Namespaces) ([]byte, error) {
-	start := len(dst)
-	dst, err := t.DTD.AppendDetached(dst, t.Markup(node))
-	if outer = t.Around(node, outer); outer == nil || err != nil {
-		return dst, err
-	}
-	settled := map[string]bool{}
-	for name := range t.DTD.Attributes(t.Tag(node)) {
-		if prefix, ok := Declares(name); ok {
-			settled[prefix] = true
-		}
-	}
-	var declarations []byte
-	need := func(prefix string) {
-		if settled[prefix] {
-			return
-		}
-		settled[prefix] = true
-		if uri, _ := outer.Lookup(prefix); uri != "" && err == nil {
-			declarations, err = AppendAttribute(declarations, strings.TrimSuffix("xmlns:"+prefix, ":"), uri)
-		}
-	}
-	for _, tag := range Tags(t.Markup(node)) {
-		if Nesting(tag) < 0 {
-			continue
-		}
-		need(Prefix(TagName(tag)))
-		for name, literal := range t.DTD.Attributes(tag) {
-			if prefix := Prefix(name); prefix != "" {
-				need(prefix)
-			}
-			if strings.HasSuffix(name, ":type") { // xsi:type names a type by its prefix
-				need(Prefix(literal))
-			}
-		}
-	}
-	return slices.Insert(dst, start+1+int(t.Nodes[node].NameLen), declarations...), err
 }

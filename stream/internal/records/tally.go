@@ -15,17 +15,18 @@ type Rejection struct {
 }
 
 // Counts is how many records have met each fate.
-type Counts struct{ Read, Rejected int64 }
+type Counts struct{ Read, Rejected, Written int64 }
 
 // Add adds other to c.
 func (c *Counts) Add(other Counts) {
 	c.Read += other.Read
 	c.Rejected += other.Rejected
+	c.Written += other.Written
 }
 
 // Since returns what has been added to c since it was earlier.
 func (c *Counts) Since(earlier Counts) Counts {
-	return Counts{c.Read - earlier.Read, c.Rejected - earlier.Rejected}
+	return Counts{c.Read - earlier.Read, c.Rejected - earlier.Rejected, c.Written - earlier.Written}
 }
 
 // Tally accounts for the records of one goroutine.

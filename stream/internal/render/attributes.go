@@ -10,7 +10,8 @@ import (
 type assignment struct {
 	*tal.Assignment
 	insertion insertion
-	written   bool
+	name      string // as it is written, if it is new
+	matched   bool   // the tag has it already
 }
 
 // fewAssignments is the most that are searched one by one.
@@ -37,7 +38,7 @@ func (c *Change) find(name string) *assignment {
 
 // assign evaluates an attribute. A later one of a name takes the place of the earlier.
 func (c *Change) assign(el *tal.Element, a *tal.Assignment) error {
-	next := assignment{Assignment: a}
+	next := assignment{Assignment: a, name: a.Name}
 	if err := c.r.evaluate(&next.insertion, el, &a.Insert); err != nil || next.insertion.value.Kind() == scope.Default && a.Referent == nil {
 		return err
 	}
@@ -56,33 +57,40 @@ func (c *Change) assign(el *tal.Element, a *tal.Assignment) error {
 	return nil
 }
 
-// WriteTag writes a start tag under a name, with the attributes set. If opened, it is no empty-element tag.
-func (c *Change) WriteTag(t *markup.StartTag, name string, opened bool) error {
-	out := c.r.Out
-	out.OpenTag(name)
+// WriteTag writes a start tag, with the attributes set. If opened, it is no empty-element tag.
+func (c *Change) WriteTag(t *markup.StartTag, opened bool) error {
+	c.r.Out.OpenTag(c.Name(t))
+	c.matches = c.matches[:0]
+	for i := 0; i < len(t.Kept) && len(c.set) > 0; i++ {
+		a := c.find(t.Kept[i].NameIn(t.Text))
+		if c.matches = append(c.matches, a); a != nil {
+			a.matched = true
+		}
+	}
+	return c.writeAttributes(t, opened)
+}
+
+// writeAttributes writes the rest of a tag whose attributes have been matched.
+func (c *Change) writeAttributes(t *markup.StartTag, opened bool) error {
 	for i := range t.Kept {
 		kept := &t.Kept[i]
-		a := c.find(kept.NameIn(t.Text))
-		if a == nil {
-			out.KeepAttribute(t, kept)
-			continue
-		}
-		a.written = true
-		if err := c.writeAttribute(a, t.Space(kept), kept.NameIn(t.Text), t.Text[kept.Name:kept.End]); err != nil {
+		if i >= len(c.matches) || c.matches[i] == nil {
+			c.r.Out.KeepAttribute(t, kept)
+		} else if err := c.writeAttribute(c.matches[i], t.Space(kept), kept.NameIn(t.Text), t.Text[kept.Name:kept.End]); err != nil {
 			return err
 		}
 	}
 	err := c.WriteNewAttributes()
-	out.CloseTag(t, opened)
+	c.r.Out.CloseTag(t, opened)
 	return err
 }
 
 // WriteNewAttributes writes the attributes that the tag did not have.
 func (c *Change) WriteNewAttributes() error {
 	for i := range c.set {
-		if a := &c.set[i]; a.written {
-			a.written = false
-		} else if err := c.writeAttribute(a, " ", a.Name, ""); err != nil {
+		if a := &c.set[i]; a.matched {
+			a.matched = false
+		} else if err := c.writeAttribute(a, " ", a.name, ""); err != nil {
 			return err
 		}
 	}
@@ -91,7 +99,7 @@ func (c *Change) WriteNewAttributes() error {
 
 // writeAttribute writes an attribute that is set. It was written as original, if it was there.
 func (c *Change) writeAttribute(a *assignment, space, name, original string) error {
-	in, to := &a.insertion, target{markup.InAttribute, space, name, original, a.Boolean}
+	in, to := &a.insertion, target{mode: markup.InAttribute, space: space, name: name, original: original, boolean: a.Boolean}
 	if in.Referent != nil {
 		return c.r.leavePlace(in, &to, withFallback)
 	}

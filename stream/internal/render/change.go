@@ -2,6 +2,7 @@ package render
 
 import (
 	"maps"
+	"strings"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/markup"
@@ -16,8 +17,14 @@ type Change struct {
 	replace bool
 	omit    bool
 
-	set    []assignment
-	byName map[string]int // into set, once that is too long to search
+	element  *tal.Element // whose own tag is written; nil for that of a feed or a copy
+	name     string       // the element's new one
+	nameFrom *tal.Element // whose statement gave that
+	named    bool         // a name may need a declaration
+
+	matches []*assignment // for each attribute of the tag that is being written
+	set     []assignment
+	byName  map[string]int // into set, once that is too long to search
 }
 
 // insertion is a tal.Insert that has been evaluated.
@@ -51,7 +58,7 @@ func (r *Renderer) NewChange() *Change {
 // Release gives c back for reuse.
 func (c *Change) Release() {
 	clear(c.set) // the values may be large
-	*c = Change{r: c.r, set: c.set[:0]}
+	*c = Change{r: c.r, set: c.set[:0], matches: c.matches[:0]}
 	c.r.spare = append(c.r.spare, c)
 }
 
@@ -59,6 +66,7 @@ func (c *Change) Release() {
 func (c *Change) Copy() *Change {
 	other := c.r.NewChange()
 	other.content, other.replace, other.omit = c.content, c.replace, c.omit
+	other.name, other.nameFrom, other.named = c.name, c.nameFrom, c.named
 	other.set, other.byName = append(other.set, c.set...), maps.Clone(c.byName)
 	return other
 }
@@ -101,7 +109,54 @@ func (c *Change) Add(el *tal.Element) (err error) {
 		omit, err = r.test(el, el.OmitTag, r.language.DefaultOmitsTag)
 	}
 	c.omit = c.omit || omit
-	return err
+	// In a template's own tag, the writer sees to all that it can read.
+	c.named = c.named || el.SetsNames && (el != c.element || el.SetsDeclarations || el.Ordered || el.MayRepeatAttribute())
+	if el.Tag == nil || err != nil || !c.HasTags() {
+		return err
+	}
+	return c.computeName(el)
+}
+
+// computeName evaluates tal:tag.
+func (c *Change) computeName(el *tal.Element) error {
+	r := c.r
+	v, err := el.Tag.Eval(&r.Env)
+	if err == nil && v.Kind() == scope.Default {
+		return nil
+	}
+	var name string
+	if err == nil {
+		name, err = r.language.Eval.Text(v, &r.Env)
+	}
+	if local := markup.Local(name); err == nil && (!markup.IsName(name) || !markup.IsName(local) || name[0] == ':' || strings.Contains(local, ":") ||
+		v.Kind() == scope.Null || markup.Prefix(name) == "xmlns") {
+		err = scope.Faultf("ValueError", "%.80q cannot name an element", name).
+			WithHint(`a name starts with a letter or _, and has no blank space; python:sub(r'\W', '_', text) mends most`)
+	}
+	if err != nil {
+		return r.failed(el, el.Tag, err)
+	}
+	c.Rename(name, el)
+	return nil
+}
+
+// Rename gives the element another name, as a statement of el says.
+func (c *Change) Rename(name string, el *tal.Element) {
+	c.name, c.nameFrom = name, el
+	if _, declared := el.Inner.Lookup(""); !c.r.language.HTML {
+		c.named = c.named || markup.Prefix(name) != "" || declared && el != c.element
+	}
+}
+
+// Renames reports whether the element has another name.
+func (c *Change) Renames() bool { return c.nameFrom != nil }
+
+// Name returns the name that a tag is written under.
+func (c *Change) Name(t *markup.StartTag) string {
+	if c.Renames() {
+		return c.name
+	}
+	return t.Name()
 }
 
 func (r *Renderer) evaluate(in *insertion, el *tal.Element, insert *tal.Insert) (err error) {
@@ -130,6 +185,8 @@ func (c *Change) WriteContent(children func() error) error {
 	case c.content.keepsChildren():
 		return c.r.placeAround(&c.content, children)
 	case c.replace && len(c.set) > 0:
+		c.element = nil
+		c.named = !c.r.language.HTML
 		return c.r.insert(&c.content, c)
 	}
 	return c.r.insert(&c.content, nil)
@@ -140,7 +197,7 @@ func (r *Renderer) insert(in *insertion, c *Change) error {
 	if in.Referent != nil {
 		return r.leavePlace(in, &target{mode: in.Mode}, withFallback)
 	}
-	if err := r.values.content(in.value, in.Mode, c); err != nil {
+	if err := r.values.content(in.value, &target{mode: in.Mode, scope: r.scopeFor(in)}, c); err != nil {
 		return r.failed(in.owner, in.Value, err)
 	}
 	return nil

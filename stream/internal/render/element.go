@@ -2,7 +2,9 @@ package render
 
 import (
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/internal/writer"
 )
 
 // Content is the content of an element that is still being read.
@@ -41,6 +43,10 @@ func (r *Renderer) Element(el *tal.Element, content Content) (err error) {
 			return r.fillSlot(el, fill, in)
 		}
 	}
+	if el.Unbound != nil && el.DefineMacro != "" {
+		outer, _ := r.Namespaces(el)
+		r.CheckBound(el.Unbound, r.Out.Scope(outer).Output, outer)
+	}
 	mark := r.Env.Mark()
 	for i := range el.Literals {
 		r.Env.Push(el.Literals[i].Name, el.Literals[i].Value)
@@ -77,7 +83,10 @@ func (r *Renderer) Admit(el *tal.Element) (keep bool, err error) {
 	if err != nil || el.Condition == nil {
 		return err == nil, err
 	}
-	return r.test(el, el.Condition, true)
+	if keep, err = r.test(el, el.Condition, true); err == nil && (r.audit.watching || !r.record.active) {
+		r.noteCondition(el, keep)
+	}
+	return keep, err
 }
 
 func (r *Renderer) define(el *tal.Element) error {
@@ -138,6 +147,7 @@ func (r *Renderer) instance(el *tal.Element, content Content) error {
 		}
 	}
 	c := r.NewChange()
+	c.element = el
 	err := c.Add(el)
 	if err == nil {
 		err = r.write(el, content, c)
@@ -146,33 +156,52 @@ func (r *Renderer) instance(el *tal.Element, content Content) error {
 	return err
 }
 
-func (r *Renderer) write(el *tal.Element, content Content, c *Change) error {
-	if c.HasTags() {
-		if err := c.WriteTag(&el.StartTag, el.Name(), c.HasContent()); err != nil {
-			return err
-		}
+func (r *Renderer) write(el *tal.Element, content Content, c *Change) (err error) {
+	inside := func() error {
+		return c.WriteContent(func() error {
+			if content != nil {
+				return content.Render()
+			}
+			return r.Body(el.Body)
+		})
 	}
-	err := c.WriteContent(func() error {
-		if content != nil {
-			return content.Render()
-		}
-		return r.Body(el.Body)
-	})
-	if c.HasTags() && err == nil {
-		err = r.writeEnd(el, content, c.HasContent())
+	var name string
+	switch {
+	case !c.HasTags() && el.Declares:
+		return r.dropped(el, inside)
+	case !c.HasTags():
+		return inside()
+	case c.NeedsNames():
+		outer, _ := r.Namespaces(el)
+		var names writer.Names
+		name, names, err = c.WriteNamedTag(&el.StartTag, r.Out.Scope(outer), c.HasContent())
+		defer r.Out.Leave(names)
+	default:
+		name, err = c.Name(&el.StartTag), c.WriteTag(&el.StartTag, c.HasContent())
 	}
-	return err
+	if err == nil {
+		err = inside()
+	}
+	if err != nil {
+		return err
+	}
+	return r.writeEnd(el, content, name, c.HasContent())
 }
 
-// writeEnd writes the end tag. If opened, an empty element gains one.
-func (r *Renderer) writeEnd(el *tal.Element, content Content, opened bool) error {
+// writeEnd writes the end tag, under a name. If opened, an empty element gains one.
+func (r *Renderer) writeEnd(el *tal.Element, content Content, name string, opened bool) error {
 	if content != nil {
 		if err := content.Skip(); err != nil {
 			return err
 		}
 	}
-	if r.Out.Markup(el.End); el.Empty && opened {
-		r.Out.EndTag(el.Name())
+	switch {
+	case el.Tag == nil || name == el.Name():
+		if r.Out.Markup(el.End); el.Empty && opened {
+			r.Out.EndTag(name)
+		}
+	case r.language.HTML && !markup.IsVoid(name), !r.language.HTML && (opened || !el.Empty):
+		r.Out.EndTag(name)
 	}
 	return nil
 }

@@ -113,7 +113,10 @@ func (r host) Hint(name string) string {
 	case r.current != nil && slices.ContainsFunc(r.current.Repeats, func(part tal.Repeat) bool { return part.Name.Text == name }):
 		return "define and condition run before repeat on the same element: move them to an element inside it"
 	case r.Feed != nil && (strings.HasPrefix(name, "@") || len(r.Data) == 0 && r.Env.Mark() == 1 && scope.Suggest(name, r.Names()) == ""):
-		return "the element that a rule matches is node: write node/" + name
+		if strings.HasPrefix(name, "@") {
+			return "the element that a rule matches is node: write node/" + name
+		}
+		return "the element that a rule matches is node: write node/" + name + ", or string:" + name + " for the text itself"
 	case here == nil && (name == "here" || name == "context"):
 		return "give the template data with -d FILE"
 	case here != nil && !r.Env.Running("") && r.current != nil && r.current.Repeats != nil:

@@ -56,7 +56,15 @@ func (l *loop) run() (err error) {
 	if l.records, err = l.givesRecords(); err != nil {
 		return err
 	}
-	states := make([]*scope.Loop, 0, 4)
+	if l.records {
+		return l.audited(values[0], func() error { return l.over(values) })
+	}
+	return l.over(values)
+}
+
+// over runs the loops over their values.
+func (l *loop) over(values []scope.Value) (err error) {
+	el, states := l.el, make([]*scope.Loop, 0, 4)
 	for i := 0; i < len(values) && err == nil; i++ {
 		v, part := values[i], &el.Repeats[i]
 		if !v.Iterable() {
@@ -84,8 +92,6 @@ func (l *loop) items(part *tal.Repeat) (scope.Value, error) {
 	v, err := part.Items.Items(&l.Env)
 	switch {
 	case err != nil:
-	case v.Kind() == scope.Missing:
-		l.warnOfNoRecords(part.Items)
 	case !v.Iterable() && v.Kind() > scope.Default:
 		f := scope.Faultf("TypeError", "cannot repeat over %s", v.Kind())
 		if err = f; v.Kind() >= scope.Int && v.Kind() <= scope.Number {
@@ -123,23 +129,6 @@ func (l *loop) givesRecords() (bool, error) {
 		return false, fault.Usagef("there is more than one outermost loop: name the variable of the records with --split-on")
 	}
 	return true, nil
-}
-
-// warnOfNoRecords says what an XML document has instead of the records that a loop looked for.
-func (l *loop) warnOfNoRecords(items *tal.Expr) {
-	const maxWarnings = 20
-	if l.Feed != nil || l.Env.Running("") || len(l.Warnings) >= maxWarnings {
-		return
-	}
-	_, err := items.Eval(&l.Env)
-	warning := fault.Catchable(l.failed(l.el, items, err))
-	if warning == nil {
-		return
-	}
-	warning.Message = "the loop found no records: " + warning.Message
-	if !slices.ContainsFunc(l.Warnings, func(w *fault.Error) bool { return w.Statement == warning.Statement }) {
-		l.Warnings = append(l.Warnings, warning)
-	}
 }
 
 // iterate runs loops that have begun.

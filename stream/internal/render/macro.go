@@ -117,7 +117,9 @@ func (r *Renderer) fillSlot(slot, fill *tal.Element, in *tal.Call) error {
 func (r *Renderer) jump(frame *macroFrame, call *tal.Call) error {
 	outer := r.call
 	frame.outer, r.macro, r.call = r.macro, frame, call
-	err := r.Element(frame.to, nil)
+	ours, _ := r.Namespaces(frame.from)
+	theirs, _ := r.Namespaces(frame.to)
+	err := r.Foreign(ours, theirs, frame.to.Unbound, func() error { return r.Element(frame.to, nil) })
 	r.macro, r.call = frame.outer, outer
 	return err
 }

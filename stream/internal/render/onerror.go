@@ -17,10 +17,13 @@ func (r *Renderer) guarded(el *tal.Element, content Content) error {
 	if r.Out.Markup(el.Lead); !el.Own {
 		r.Out.Tag(&el.StartTag, !void)
 	}
+	if el.Own && el.Declares {
+		return r.dropped(el, func() error { return r.WriteCaught(el, caught) })
+	}
 	if err := r.WriteCaught(el, caught); err != nil || el.Own || void {
 		return err
 	}
-	return r.writeEnd(el, content, true)
+	return r.writeEnd(el, content, el.Name(), true)
 }
 
 // Try calls render. If an expression fails, it takes back the output and returns that fault as caught.

@@ -57,14 +57,19 @@ func (r *Renderer) allOrNothing(render func() error) error {
 	return r.reject(caught)
 }
 
-// framed renders a record between the signals that splitting needs.
+// framed renders a record between the signals that later stages need, and counts it if it is written.
 func (r *Renderer) framed(render func() error) error {
-	if !r.Split {
-		return render()
+	if r.Split {
+		r.Out.StartRecord()
 	}
-	r.Out.StartRecord()
+	start := r.Out.Offset()
 	err := render()
-	r.Out.EndRecord()
+	if err == nil && !r.Out.Blank(start) {
+		r.Records.Written++
+	}
+	if r.Split {
+		r.Out.EndRecord()
+	}
 	return err
 }
 

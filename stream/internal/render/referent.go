@@ -8,6 +8,7 @@ import (
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/internal/writer"
 )
 
 // A place holds all that is needed to fill it, so that millions of them take no memory.
@@ -20,6 +21,7 @@ const (
 	placeAttribute
 	placeOriginal
 	placeBoolean
+	placeDefault  // the namespace
 	placeFallback // as it is written
 	placeFile
 	placeLine
@@ -51,6 +53,9 @@ func (r *Renderer) leavePlace(in *insertion, to *target, kind string) error {
 	if in.Value == nil {
 		kind = required
 	}
+	if to.mode != markup.InAttribute {
+		to.scope = r.scopeFor(in)
+	}
 	fallback, err := r.Out.Capture(func() error { return r.values.write(in.value, to) })
 	if err != nil {
 		return r.failed(in.owner, in.Value, err)
@@ -58,7 +63,7 @@ func (r *Renderer) leavePlace(in *insertion, to *target, kind string) error {
 	file, at := r.locate(in.owner, in.Referent.Statement)
 	r.places.Expected = true
 	r.Out.Place(
-		kind, in.referent, strconv.Itoa(int(to.mode)), to.space, to.name, to.original, strconv.FormatBool(to.boolean),
+		kind, in.referent, strconv.Itoa(int(to.mode)), to.space, to.name, to.original, strconv.FormatBool(to.boolean), to.scope.Output.URIOf(""),
 		fallback,
 		strings.ToValidUTF8(file, "?"), strconv.Itoa(at.Line), strconv.Itoa(at.Column),
 		in.Referent.Statement.Text, strconv.Itoa(in.Referent.Offset))
@@ -100,7 +105,8 @@ func (r *Renderer) fillPlace(v scope.Value, fields []string) error {
 	switch {
 	case v.Kind() != scope.Missing:
 		err = r.values.write(v, &target{
-			markup.Mode(number(placeMode)), fields[placeSpace], fields[placeAttribute], fields[placeOriginal], fields[placeBoolean] == "true",
+			mode: markup.Mode(number(placeMode)), scope: writer.Scope{Output: &markup.Namespaces{URI: fields[placeDefault]}},
+			space: fields[placeSpace], name: fields[placeAttribute], original: fields[placeOriginal], boolean: fields[placeBoolean] == "true",
 		})
 	case fields[placeKind] != required:
 		r.Out.Join(fields[placeFallback])

@@ -49,10 +49,12 @@ type Run struct {
 	Reject     func(records.Rejection) error // nil if a bad record ends the run
 	Split      bool                          // the output is to be cut between records
 
-	shared  scope.Shared
-	memos   sync.Map // for python:
-	places  writer.Places
-	sharing atomic.Bool // workers are rendering
+	shared   scope.Shared
+	memos    sync.Map // for python:
+	places   writer.Places
+	roots    records.Roots
+	warnings warnings
+	sharing  atomic.Bool // workers are rendering
 }
 
 // Binding is the data of one name, which is "" for here.
@@ -67,9 +69,11 @@ type Template interface {
 	Locate(el *tal.Element, s *tal.Statement) fault.Position
 	// AppendOpenTags appends the start tags of the streamed elements that are open, innermost first.
 	AppendOpenTags(tags []tal.OpenTag, inMacro bool) []tal.OpenTag
+	// Namespaces returns what the document declares around an element and inside it.
+	Namespaces(el *tal.Element) (outer, inner *markup.Namespaces)
 	// SeekMacro reads ahead until the main file has a macro of that name, or to its end.
 	SeekMacro(name string) error
-	// Freeze makes Locate and AppendOpenTags safe for concurrent use, until the document is read further.
+	// Freeze makes Locate, AppendOpenTags and Namespaces safe for concurrent use, until the document is read further.
 	Freeze()
 }
 
@@ -86,6 +90,8 @@ type Matched interface {
 	Located
 	// Tag returns its start tag, and the DTD that applies to it.
 	Tag() (string, *markup.DTD)
+	// Namespaces returns the declarations in force inside it.
+	Namespaces() *markup.Namespaces
 }
 
 // Located is a record that knows where it came from.
@@ -98,7 +104,6 @@ type Renderer struct {
 	Out      *writer.Writer
 	Compiler tal.Compiler
 	Records  records.Tally
-	Warnings []*fault.Error
 
 	// At most one of these is set, by whoever streams the document.
 	Template Template
@@ -110,6 +115,8 @@ type Renderer struct {
 	referents   *scope.Members
 	spare       []*Change
 	ticks       int
+	warned      map[string]bool // the keys of the warnings that it has given
+	audit       audit
 	recordLoops int // how many have begun
 
 	workers []*worker
@@ -132,14 +139,14 @@ const bufferSize = 128 << 10
 func New(run *Run, sink io.Writer) *Renderer {
 	run.shared.Limit = run.Library.Markup.Limits.Record
 	run.shared.Done, run.shared.Cause = run.Ctx.Done(), func() error { return context.Cause(run.Ctx) }
-	run.places.Sink, run.places.Waiting.Dir = sink, run.TempDir
+	run.places.Sink, run.places.Waiting.Dir, run.roots.Next = &run.roots, run.TempDir, sink
 	r := newRenderer(run, &run.places, writer.Config{Size: bufferSize, Retain: 16 * bufferSize})
 	r.Records.Log, r.referents = run.Reject, new(scope.Members)
 	return r
 }
 
 func newRenderer(run *Run, sink io.Writer, cfg writer.Config) *Renderer {
-	if cfg.TempDir = run.TempDir; run.Repairs != nil {
+	if cfg.TempDir, cfg.HTML = run.TempDir, run.Library.HTML; run.Repairs != nil {
 		cfg.Repaired = &run.Repairs.Characters
 	}
 	r := &Renderer{Run: run, language: run.Library.Language, Out: writer.New(sink, cfg), Compiler: run.Library.NewCompiler()}

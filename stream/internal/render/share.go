@@ -70,6 +70,8 @@ func (r *Renderer) Share(newTask func(worker *Renderer) Task) error {
 		w := r.workers[i]
 		w.position, w.Template, w.referents, w.Compiler.DTD = r.position, r.Template, r.referents, r.Compiler.DTD
 		w.Env.Inherit(&r.Env)
+		w.Out.Follow(r.Out)
+		w.audit = audit{watching: r.audit.watching}
 		w.turn, w.task = turn, newTask(w.Renderer)
 		return w
 	}, func(err error) {
@@ -122,6 +124,9 @@ func (w *worker) Deliver(err error) error {
 	if report, ok := err.(*fault.Error); ok && report.Record.Number > 0 {
 		report.Record.Number += before
 	}
+	if w.main.audit.drop == nil {
+		w.main.audit.drop = w.audit.drop
+	}
 	if lost := cmp.Or(w.Out.Flush(), w.main.Out.Flush()); lost != nil {
 		return lost
 	}
@@ -133,6 +138,7 @@ func (w *worker) Write(p []byte) (int, error) {
 	if w.turn.Wait() != nil {
 		return len(p), nil // the run has failed before this batch
 	}
+	defer w.main.Out.Leave(w.main.Out.Verbatim())
 	seam := 0
 	if !w.begun {
 		seam, w.begun = w.main.Out.Seam(borrow.String(p)), true

@@ -38,6 +38,7 @@ func (r *Renderer) writePieces(pieces []tal.Piece) bool {
 			text, form = record.Field(at, p.Path[1:], p.Mode == markup.InText)
 		}
 		if form == scope.Declined {
+			r.current = p.Owner
 			v, err := p.Value.Eval(&r.Env)
 			if err != nil || v.Kind() == scope.Default || v.IsMarkup() {
 				return false

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"errors"
 	"strings"
 	"sync/atomic"
@@ -28,7 +29,8 @@ type valueWriter struct {
 
 // target says how a value is to be written.
 type target struct {
-	mode markup.Mode
+	mode  markup.Mode
+	scope writer.Scope // for markup
 
 	// For an attribute:
 	space, name, original string
@@ -39,7 +41,7 @@ func (w *valueWriter) write(v scope.Value, to *target) error {
 	if to.mode == markup.InAttribute {
 		return w.attribute(v, to)
 	}
-	return w.content(v, to.mode, nil)
+	return w.content(v, to, nil)
 }
 
 func (w *valueWriter) attribute(v scope.Value, to *target) error {
@@ -50,7 +52,7 @@ func (w *valueWriter) attribute(v scope.Value, to *target) error {
 		return nil
 	case v.Kind() <= scope.Default:
 		return nil
-	case to.boolean:
+	case to.boolean && (v.Kind() != scope.String || !markup.KeepsValue(to.name, v.Str())):
 		if is, err := v.Truth(w.env); !is {
 			return err
 		}
@@ -64,12 +66,13 @@ func (w *valueWriter) attribute(v scope.Value, to *target) error {
 }
 
 // content writes a value. If it is markup, the attributes of c, if any, go on its top-level elements.
-func (w *valueWriter) content(v scope.Value, mode markup.Mode, c *Change) error {
+func (w *valueWriter) content(v scope.Value, to *target, c *Change) error {
+	mode := to.mode
 	switch {
 	case v.Kind() <= scope.Default:
 		return nil
 	case mode == markup.InMarkup || v.IsMarkup() && mode == markup.InText:
-		return w.structure(v, c)
+		return w.structure(v, to.scope, c)
 	}
 	text, err := w.compiler.Eval.Text(v, w.env)
 	if err != nil {
@@ -86,14 +89,47 @@ func forbidden(err error) error {
 	return scope.Faultf("ValueError", "%v", err).WithHint("--repair removes such characters")
 }
 
-func (w *valueWriter) structure(v scope.Value, c *Change) (err error) {
+func (w *valueWriter) structure(v scope.Value, in writer.Scope, c *Change) error {
+	if !w.listsElements(v) {
+		return w.fragment(v, in, c)
+	}
+	for item, err := range v.All(w.env) {
+		if err == nil && item.Kind() > scope.Default {
+			err = cmp.Or(w.structure(item, in, c), w.out.Spill())
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// listsElements reports whether v is a list that has XML elements, or an empty one that might have had.
+func (w *valueWriter) listsElements(v scope.Value) bool {
+	c, _ := v.Container()
+	if _, isData := c.(interface{ FileName(int64) string }); isData || v.Kind() != scope.List {
+		return false
+	}
+	empty := true
+	for item, err := range v.All(w.env) {
+		if empty = false; item.Kind() == scope.Node || err != nil || v.Stream() != nil {
+			return item.Kind() == scope.Node
+		}
+	}
+	return empty
+}
+
+// fragment writes one element of the data, or one text, as markup.
+func (w *valueWriter) fragment(v scope.Value, in writer.Scope, c *Change) (err error) {
 	defer func() {
 		if cap(w.scratch) > 8*window.Size {
 			w.scratch, w.fragments = nil, markup.Scanner{}
 		}
 	}()
 	if element, at := v.Container(); v.Kind() == scope.Node {
-		w.scratch, err = element.(scope.Element).AppendMarkup(w.scratch[:0], at)
+		w.scratch, err = element.(markup.Copier).AppendCopy(w.scratch[:0], at, false, in.Output)
+		in.Source = in.Output // it has been given all that it needs
+		defer w.out.Leave(w.out.Enter(in, false))
 	} else {
 		err = w.checkStructure(v)
 	}
@@ -101,7 +137,7 @@ func (w *valueWriter) structure(v scope.Value, c *Change) (err error) {
 	case err != nil:
 		return err
 	case c != nil:
-		return w.withAttributes(text, c)
+		return w.withAttributes(text, in, c)
 	default:
 		w.out.Join(text)
 		return nil
@@ -138,11 +174,13 @@ func badStructure(err error) error {
 }
 
 // withAttributes writes a fragment, and sets the attributes of c on its top-level elements.
-func (w *valueWriter) withAttributes(text string, c *Change) error {
+func (w *valueWriter) withAttributes(text string, outer writer.Scope, c *Change) error {
 	in := window.Input{Reader: strings.NewReader(text), At: fault.Start, Size: len(text) + 1}
 	tokens := w.compiler.Tokenize(in, &tal.Surroundings{Context: tal.Undeclared})
 	tokens.Watch(markup.Everything)
 	var tag markup.StartTag
+	leave := func() {}
+	defer func() { leave() }()
 	for seam := w.out.Seam(text); ; seam = 0 {
 		t, err := tokens.Next(0)
 		if err != nil {
@@ -157,7 +195,14 @@ func (w *valueWriter) withAttributes(text string, c *Change) error {
 			w.out.Bytes(t.Tag)
 		default:
 			tag.Set(borrow.String(t.Tag), t.Empty, w.compiler.HTML)
-			if err := c.WriteTag(&tag, tag.Name(), false); err != nil {
+			if leave(); c.named {
+				var names writer.Names
+				_, names, err = c.WriteNamedTag(&tag, outer, false)
+				leave = func() { w.out.Leave(names) }
+			} else {
+				err = c.WriteTag(&tag, false)
+			}
+			if err != nil {
 				return err
 			}
 		}

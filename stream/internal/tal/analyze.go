@@ -105,6 +105,9 @@ func (a *Analysis) element(el *Element) {
 	a.result(el.Condition)
 	a.repeats(el.Repeats)
 	a.result(el.OmitTag)
+	for _, t := range a.result(el.Tag) {
+		t.MarkPrinted()
+	}
 	for _, insert := range el.inserts() {
 		a.use(insert.Referent)
 		for _, t := range a.result(insert.Value) {

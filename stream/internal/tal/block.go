@@ -31,6 +31,9 @@ type Body struct {
 	// Unpositional lists the loops of which it may ask more than follows from the index; "" is any.
 	Unpositional []string
 
+	// Unbound lists names that need a declaration from outside the Block.
+	Unbound []Unbound
+
 	counts bool // it reads the built-in repeat
 }
 
@@ -43,11 +46,12 @@ type Op struct {
 
 // Surroundings is what a part of a document needs to know about the rest.
 type Surroundings struct {
-	File    string
-	At      fault.Position
-	Context *Context
-	HTML    markup.HTMLContext
-	Depth   int // the number of elements open around it
+	File       string
+	At         fault.Position
+	Context    *Context
+	HTML       markup.HTMLContext
+	Namespaces *markup.Namespaces
+	Depth      int // the number of elements open around it
 }
 
 // Tokenize returns a tokenizer for a whole document, or for a part if around is set.
@@ -75,7 +79,7 @@ func inMemory(file, text string, at fault.Position) window.Input {
 
 // Document compiles a whole file. It reports every fault in a statement, and the first in the markup.
 func (c *Compiler) Document(file, text string) (*Body, error) {
-	return c.block(c.Tokenize(inMemory(file, text, fault.Start), nil), &Block{File: file, At: fault.Start}, Undeclared, false)
+	return c.block(c.Tokenize(inMemory(file, text, fault.Start), nil), Surroundings{File: file, At: fault.Start, Context: Undeclared}, false)
 }
 
 // Part compiles content that has been captured.
@@ -85,7 +89,7 @@ func (c *Compiler) Part(text string, around Surroundings) (*Body, error) {
 
 func (c *Compiler) part(text string, around Surroundings, fewTimes bool) (*Body, error) {
 	t := c.Tokenize(inMemory(around.File, text, around.At), &around)
-	return c.block(t, &Block{File: around.File, At: around.At}, around.Context, fewTimes)
+	return c.block(t, around, fewTimes)
 }
 
 // Recurring is Part for content that is likely to come again. It borrows text, and asks for the
@@ -114,16 +118,19 @@ type builder struct {
 	*Compiler
 	tokens markup.Tokenizer
 	block  *Block
-	open   []*OpenTag // by depth, as of the last element compiled
+	open   []*OpenTag         // by depth, as of the last element compiled
+	base   *markup.Namespaces // in force around those
 	errs   []error
 
 	fewTimes bool // it will run only a few times
 }
 
-func (c *Compiler) block(t markup.Tokenizer, block *Block, context *Context, fewTimes bool) (*Body, error) {
-	b := builder{Compiler: c, tokens: t, block: block, fewTimes: fewTimes}
-	body, _, err := b.body(context)
-	block.DTD = c.DTD
+func (c *Compiler) block(t markup.Tokenizer, around Surroundings, fewTimes bool) (*Body, error) {
+	b := builder{Compiler: c, tokens: t, block: &Block{File: around.File, At: around.At}, base: around.Namespaces, fewTimes: fewTimes}
+	body, _, err := b.body(around.Context)
+	if b.block.DTD = c.DTD; err == nil && b.errs == nil {
+		body.Unbound = b.unboundIn(body, b.base, around.At)
+	}
 	return body, errors.Join(append(b.errs, err)...)
 }
 
@@ -182,20 +189,34 @@ func (b *builder) element(el *Element, depth int, outer *Context) (err error) {
 		if d > 1 {
 			open.Outer = b.open[d-2]
 		}
+		open.inner = b.Declared(b.inside(open.Outer), open.Text)
 		b.open = append(b.open[:d-1], open)
 	}
 	el.Open = b.open[b.tokens.Depth()-1]
+	el.Outer, el.Inner = b.inside(el.Open.Outer), el.Open.inner
 	if el.DefineMacro != "" {
 		b.block.Macros = append(b.block.Macros, el)
 	}
 	if el.Body, el.End, err = b.body(el.Context); el.UseMacro != nil {
 		el.FindSlots()
 	}
-	if err == nil && b.errs == nil && !b.Markup.Plain && !b.fewTimes {
+	if err != nil || b.errs != nil {
+		return err
+	}
+	el.Body.Unbound = b.unboundIn(el.Body, el.Inner, el.At)
+	if b.findUnbound(el); !b.Markup.Plain && !b.fewTimes {
 		el.Shortcut = b.shortcut(el)
 		el.Uncounted = len(el.Repeats) == 1 && !el.Repeats[0].Reversed && !el.Ordered && !el.reads("repeat") && !el.Body.Ordered && !el.Body.counts
 	}
-	return err
+	return nil
+}
+
+// inside returns the declarations in force inside an open element, or for nil around them all.
+func (b *builder) inside(open *OpenTag) *markup.Namespaces {
+	if open == nil {
+		return b.base
+	}
+	return open.inner
 }
 
 // include takes in what an element inside the body needs.

@@ -21,6 +21,8 @@ type Compiler struct {
 	cached     int    // about how many bytes the maps hold
 	key        []byte // the statements of the last tag, as written
 
+	declares bool // the last tag has a declaration that is not the engine's
+
 	seen      sightings
 	newBodies int // counts those that were not in the cache
 	literals  []literal
@@ -77,6 +79,7 @@ func (c *Compiler) declare(t *markup.StartTag, context *Context) *Context {
 			}
 			context = inner
 		}
+		c.declares = c.declares || b.space == foreign && !c.HTML
 		return b.space != foreign
 	})
 	return context
@@ -97,7 +100,7 @@ func (c *Compiler) spaceOf(name string, context *Context, own namespace) namespa
 // the element, and whether the element is the engine's own.
 func (c *Compiler) Strip(t *markup.StartTag, text string, empty bool, outer *Context) (inner *Context, own bool) {
 	t.Set(text, empty, c.HTML)
-	inner, c.key = outer, c.key[:0]
+	inner, c.key, c.declares = outer, c.key[:0], false
 	count := len(t.Kept)
 	if c.HTML || slices.ContainsFunc(t.Kept, func(a markup.Attribute) bool { return text[a.Name] == 'x' }) {
 		inner = c.declare(t, outer)
@@ -121,7 +124,8 @@ func (c *Compiler) Strip(t *markup.StartTag, text string, empty bool, outer *Con
 // is plain. After an error, el still says what the prefixes mean inside it. If it will run only a
 // few times, it may share a pattern.
 func (c *Compiler) Element(el *Element, tag string, empty bool, outer *Context, fewTimes bool) (ok bool, err error) {
-	if el.Context, _ = c.Strip(&el.StartTag, tag, empty, outer); len(c.key) == 0 {
+	el.Context, _ = c.Strip(&el.StartTag, tag, empty, outer)
+	if el.Declares = c.declares; len(c.key) == 0 {
 		return false, nil
 	}
 	el.Statements, el.Literals = c.statements[cacheKey{context: el.Context, text: borrow.String(c.key)}], el.Literals[:0]
@@ -152,12 +156,13 @@ func (c *Compiler) newParser() *parser { return &parser{Language: c.Language} }
 func (c *Compiler) compile(tag string, context *Context) (*Statements, error) {
 	p := c.newParser()
 	own := context.lookup(c.Fold(markup.Prefix(markup.TagName(tag))))
-	p.Own, p.NoTags = own != foreign, own != foreign
+	p.Own = own != foreign
 	for _, a := range markup.LexTag(nil, tag, c.HTML) {
 		if space := c.spaceOf(a.NameIn(tag), context, own); space == talSpace || space == metalSpace {
 			c.attribute(p, space, tag, &a)
 		}
 	}
+	p.NoTags = p.NoTags || p.Own && p.Tag == nil
 	c.SawLoop = c.SawLoop || slices.ContainsFunc(p.Repeats, func(r Repeat) bool { return c.Sought == "" || r.Name.Text == c.Sought })
 	return p.finish()
 }

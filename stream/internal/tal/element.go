@@ -16,6 +16,8 @@ type Language struct {
 	Eval   eval.Options
 	HTML   bool
 	Markup markup.Config
+	// Namespaces are the user's prefixes, which rules may use without declaring them.
+	Namespaces *markup.Namespaces
 }
 
 // Fold makes a name comparable: HTML ignores case.
@@ -37,6 +39,8 @@ type Element struct {
 	Lead    string   // the line break and indent that belong to each repetition
 	At      fault.Position
 
+	Declares bool // its tag has a declaration of a namespace that is not the engine's
+
 	// Literals must be bound as locals while the Statements run, if those are a pattern's.
 	Literals    []Literal
 	literalText []byte // backs them
@@ -48,10 +52,13 @@ type Element struct {
 	Slots []string   // that an extending macro defines itself
 
 	// These are set if the element itself is part of a compiled Block.
-	Block     *Block
-	Open      *OpenTag
-	Shortcut  *Shortcut // of one repetition, with its Lead; nil if there is none
-	Uncounted bool      // it has one plain loop, and nothing in it asks about any loop
+	Block *Block
+	Open  *OpenTag
+	// Outer and Inner are what the Block declares around it and inside it.
+	Outer, Inner *markup.Namespaces
+	Unbound      []Unbound // in it, or in its content
+	Shortcut     *Shortcut // of one repetition, with its Lead; nil if there is none
+	Uncounted    bool      // it has one plain loop, and nothing in it asks about any loop
 }
 
 // OpenTag is an element of a Block, and those around it there.
@@ -59,6 +66,7 @@ type OpenTag struct {
 	Text    string
 	Context *Context
 	Outer   *OpenTag
+	inner   *markup.Namespaces
 }
 
 // Locate returns the place of a statement of an element that starts at a place.

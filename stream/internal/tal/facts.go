@@ -5,6 +5,7 @@ import (
 
 	"github.com/talstream/talstream/eval"
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/markup"
 )
 
 // BuiltIn is the built-in names.
@@ -13,18 +14,28 @@ var BuiltIn = []string{"here", "context", "options", "repeat", "attrs", "nothing
 
 // All that is known to be pure. Whatever is added to the language is impure until it is listed here.
 var (
-	pureStatements = []string{"define", "condition", "repeat", "content", "replace", "attributes", "omit-tag", "on-error", "comment"}
+	pureStatements = []string{"define", "condition", "repeat", "content", "replace", "attributes", "omit-tag", "tag", "on-error", "comment"}
 	// A result is only ever reused outside loops, so repeat can describe no loop but the element's own.
 	pureBuiltIns = []string{"here", "context", "options", "nothing", "default", "repeat"}
 )
 
 // derive sets the facts that depend on which statements an element has, given their names.
-func (s *Statements) derive(names []string) {
+func (s *Statements) derive(names []string, html bool) {
 	among := func(known ...string) bool {
 		return !slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(known, name) })
 	}
 	s.Pure = among(pureStatements...) && s.hasPureExpressions()
-	s.OnlyTag = among("condition", "attributes", "comment") && !s.NoTags
+	s.ConditionVaries = s.Condition != nil && slices.ContainsFunc(s.Condition.Reads(), func(r eval.Read) bool {
+		return r.Root == "here" || r.Root == "context" || !slices.Contains(BuiltIn, r.Root)
+	})
+	declares := false
+	for _, a := range s.Attributes {
+		_, isDeclaration := markup.Declares(a.Name)
+		declares = declares || isDeclaration && !html
+		s.SetsNames = s.SetsNames || !html && (isDeclaration || IsUnbound(a.Name, nil))
+	}
+	s.OnlyTag = among("condition", "attributes", "comment") && !s.NoTags && !declares
+	s.SetsDeclarations = declares
 }
 
 func (s *Statements) hasPureExpressions() bool {

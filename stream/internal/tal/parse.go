@@ -45,6 +45,7 @@ func init() {
 			"replace":    func(p *parser, t text) { p.content(t, true) },
 			"attributes": (*parser).attributes,
 			"omit-tag":   (*parser).omitTag,
+			"tag":        func(p *parser, t text) { p.Tag = p.expr(t) },
 			"on-error":   func(p *parser, t text) { p.OnError = p.insert(t) },
 			"comment":    func(*parser, text) {},
 		},
@@ -95,7 +96,7 @@ func (p *parser) finish() (*Statements, error) {
 		p.fail(0, "a macro takes the place of the element, so content and replace cannot go with it")
 	}
 	s := p.Statements
-	s.derive(p.seen)
+	s.derive(p.seen, p.HTML)
 	return &s, errors.Join(p.errs...)
 }
 

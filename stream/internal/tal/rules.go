@@ -48,7 +48,7 @@ type Setting struct{ Name, Value string }
 
 // NewRule compiles a rule that has no template. The file only names it in messages.
 func (c *Compiler) NewRule(file string, settings []Setting) (*Rule, error) {
-	r, _, err := c.rule(&Element{Block: &Block{File: file}}, settings)
+	r, _, err := c.rule(&Element{Block: &Block{File: file}, Inner: c.Namespaces}, settings)
 	if err == nil {
 		c.finishRule(r)
 	}
@@ -118,7 +118,7 @@ func (r *Rule) analyze() {
 func (c *Compiler) Rules(file, text string, at fault.Position) ([]*Rule, error) {
 	b := builder{Compiler: c, tokens: c.Tokenize(inMemory(file, text, at), nil), block: &Block{File: file, At: at}}
 	var rules []*Rule
-	for outer := Undeclared; ; {
+	for outer, declared := Undeclared, c.Namespaces; ; {
 		b.tokens.Watch(markup.Everything)
 		t, err := b.tokens.Next(0)
 		if err != nil || t.Kind == markup.Done {
@@ -136,10 +136,11 @@ func (c *Compiler) Rules(file, text string, at fault.Position) ([]*Rule, error) 
 			err := fault.At(file, el.At, "expected <tal:%s>, found <%s>", want, el.Name())
 			return nil, errors.Join(append(b.errs, err)...)
 		}
-		if depth == 1 {
-			outer, b.open = el.Context, []*OpenTag{nil, nil}
+		if el.Inner = c.Declared(declared, el.Text); depth == 1 {
+			outer, declared = el.Context, el.Inner
 			continue
 		}
+		b.base, b.open = el.Inner, []*OpenTag{nil, nil}
 		rule, err := b.ruleAt(el)
 		if err != nil {
 			return nil, errors.Join(append(b.errs, err)...)
@@ -168,7 +169,8 @@ func (b *builder) ruleAt(el *Element) (*Rule, error) {
 	if hasAction || len(body.Ops) > 0 || !markup.IsFiller(body.Tail) {
 		el.Body = body
 	}
-	if b.errs == nil {
+	if b.errs == nil && err == nil {
+		body.Unbound = b.unboundIn(body, el.Inner, el.At)
 		b.finishRule(rule)
 	}
 	return rule, err

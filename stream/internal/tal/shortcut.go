@@ -1,7 +1,9 @@
 package tal
 
 import (
+	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/talstream/talstream/eval"
 	"github.com/talstream/talstream/scope"
@@ -16,14 +18,16 @@ type Shortcut struct {
 	Pieces []Piece
 	Tail   string
 
-	Ops      int  // how many ops it stands for, if it is a Body's
-	Children bool // it is only the start tag of its element
+	Ops      int      // how many ops it stands for, if it is a Body's
+	owner    *Element // of the pieces that are added
+	Children bool     // it is only the start tag of its element
 }
 
 // Piece is a literal run and a value.
 type Piece struct {
 	writer.Slot
 	Value    *eval.Expr
+	Owner    *Element
 	Path     []scope.Key // of the Value, if it has one
 	SameRoot bool        // that starts as the one before does
 	InString bool        // the value is a part of a string:
@@ -35,6 +39,7 @@ const few = 16
 // add puts a piece behind the Tail.
 func (s *Shortcut) add(p Piece) {
 	p.Slot, p.Path, p.SameRoot = p.Slot.Behind(s.Tail), p.Value.Path(), false
+	p.Owner = cmp.Or(p.Owner, s.owner)
 	if n := len(s.Pieces); n > 0 && p.Path != nil && s.Pieces[n-1].Path != nil {
 		p.SameRoot = p.Path[0].Is(s.Pieces[n-1].Path[0])
 	}
@@ -76,18 +81,18 @@ func (s *Shortcut) join(literal string, next *Shortcut) {
 // shortcut returns the flat form of one repetition of a compiled element, or nil.
 func (l *Language) shortcut(el *Element) *Shortcut {
 	content := el.Content
-	if el.Ordered || el.OmitTag != nil || content != nil && content.Mode != markup.InText {
+	if el.Ordered || el.OmitTag != nil || el.Tag != nil || el.SetsDeclarations || el.MayRepeatAttribute() || el.Declares && el.NoTags || content != nil && content.Mode != markup.InText {
 		return nil
 	}
-	if el.reads("attrs", "elements") {
-		return nil // in a run of several, no element is the current one
-	}
-	s, tags := &Shortcut{Tail: el.Lead}, !el.NoTags && !el.Replace
+	s, tags := &Shortcut{Tail: el.Lead, owner: el}, !el.NoTags && !el.Replace
 	if tags && !l.flattenTag(s, el) || !tags && el.Attributes != nil {
 		return nil
 	}
 	switch {
 	case content != nil:
+		if literals, _ := content.Value.Parts(); l.HTML && literals != nil && strings.HasPrefix(literals[0], "\n") {
+			return nil // behind a <pre> it needs another
+		}
 		if !s.text(content.Value, markup.InText, "") {
 			return nil
 		}
@@ -155,13 +160,13 @@ func (body *Body) joinShortcuts() {
 // flattenRule sets Flat, Added and Text.
 func (l *Language) flattenRule(r *Rule) {
 	r.Flat = r.Body == nil && r.Rename == "" && r.Defines == nil && r.Repeats == nil && r.OnError == nil &&
-		r.OmitTag == nil && !r.NoTags && !r.Replace && !r.Ordered && l.distinct(r.Attributes)
+		r.OmitTag == nil && r.Tag == nil && !r.SetsNames && !r.NoTags && !r.Replace && !r.Ordered && l.distinct(r.Attributes)
 	if r.Flat && r.Content != nil {
-		r.Text = new(Shortcut)
+		r.Text = &Shortcut{owner: r.Element}
 		r.Flat = r.Content.Mode == markup.InText && r.Text.text(r.Content.Value, markup.InText, "")
 	}
 	if r.Flat && r.Attributes != nil {
-		r.Added = new(Shortcut)
+		r.Added = &Shortcut{owner: r.Element}
 		for _, a := range r.Attributes {
 			r.Flat = r.Flat && r.Added.text(a.Value, markup.InAttribute, " "+a.Name+`="`)
 		}

@@ -27,8 +27,9 @@ type Statements struct {
 	Replace    bool
 	Attributes []Assignment
 	OmitTag    *Expr
-	NoTags     bool // omit-tag is blank, or the element is the engine's own
-	Own        bool // the element is the engine's own
+	Tag        *Expr // gives the element's name
+	NoTags     bool  // omit-tag is blank, or the element is the engine's own
+	Own        bool  // the element is the engine's own
 	OnError    *Insert
 
 	DefineMacro, DefineSlot, FillSlot string
@@ -40,6 +41,10 @@ type Statements struct {
 	// Pure is set if the result follows from the element's bytes, the variables and the data, and
 	// running the statements has no effect but output.
 	Pure bool
+	// SetsNames is set if an attribute that they set needs a declaration or is one, and SetsDeclarations if it is one.
+	SetsNames, SetsDeclarations bool
+	// ConditionVaries is set if the condition reads more than the options.
+	ConditionVaries bool
 	// OnlyTag is set if the statements do no more than drop the element or set its attributes.
 	OnlyTag bool
 }
@@ -109,7 +114,7 @@ func (s *Statements) Expressions(yield func(*Expr) bool) {
 	for _, insert := range s.inserts() {
 		all = append(all, insert.Referent, insert.Value)
 	}
-	for _, e := range append(all, s.OmitTag, s.UseMacro) {
+	for _, e := range append(all, s.OmitTag, s.Tag, s.UseMacro) {
 		if e != nil && !yield(e) {
 			return
 		}
@@ -132,7 +137,7 @@ func (s *Statements) inserts() (all []*Insert) {
 // MayHaveAttribute reports whether a stretch of a tag may have one of the attributes that are set.
 func (s *Statements) MayHaveAttribute(tag string) bool {
 	for i := range s.Attributes {
-		if strings.Contains(tag, s.Attributes[i].Name) {
+		if strings.Contains(tag, markup.Local(s.Attributes[i].Name)) {
 			return true
 		}
 	}

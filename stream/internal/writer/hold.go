@@ -5,14 +5,20 @@ import (
 	"math"
 
 	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/markup"
 )
 
 // Mark is a place in the output.
-type Mark struct{ offset int64 }
+type Mark struct {
+	offset int64
+	frame  *frame
+	depth  int
+}
 
 // Hold keeps what is written from now on, until Release or Rollback. Holds nest.
 func (w *Writer) Hold() Mark {
-	m := Mark{w.Offset()}
+	offset := w.Offset()
+	m := Mark{offset, w.names.frame, w.names.depth}
 	if w.holds++; w.holds == 1 {
 		w.holdFrom = m.offset
 	}
@@ -46,14 +52,15 @@ func (w *Writer) Rollback(m Mark) error {
 		w.held.Truncate(size)
 		w.gone, w.tail = m.offset, lastTwo(w.heldTail, last)
 	}
-	w.buf = w.buf[:max(m.offset-w.gone, 0)]
+	w.truncate(int(max(m.offset-w.gone, 0)))
+	w.names.frame, w.names.depth, w.mender.tags, w.inked = m.frame, m.depth, markup.TagFinder{}, min(w.inked, m.offset)
 	return w.Release()
 }
 
 // Since returns what has been written from an offset on, if all of it is still in the buffer.
 // It is good until the next write.
 func (w *Writer) Since(offset int64) (string, bool) {
-	if offset < w.gone {
+	if w.settle(); offset < w.gone {
 		return "", false
 	}
 	return borrow.String(w.buf[offset-w.gone:]), true
@@ -62,7 +69,7 @@ func (w *Writer) Since(offset int64) (string, bool) {
 // Retract takes back what Since gives for an offset, if that is anything.
 func (w *Writer) Retract(offset int64) {
 	if offset >= w.gone {
-		w.buf = w.buf[:offset-w.gone]
+		w.truncate(int(offset - w.gone))
 	}
 }
 

@@ -1,6 +1,7 @@
 package writer
 
 import (
+	"bytes"
 	"unicode/utf8"
 
 	"github.com/talstream/talstream/stream/internal/borrow"
@@ -50,6 +51,9 @@ const large = 64 << 10
 
 // Text writes data, escaped for its place. It fails with a markup.Forbidden.
 func (w *Writer) Text(text string, mode markup.Mode) (err error) {
+	if w.losesNewline(text, mode) && (len(w.buf) == 0 && w.afterPre || endsInPre(w.buf)) {
+		w.buf = append(w.buf, '\n') // for a reader to ignore
+	}
 	for len(text) > 2*large && mode != markup.InCDATA { // so that it is never all in the buffer
 		n := large
 		for !utf8.RuneStart(text[n]) && n > large-utf8.UTFMax {
@@ -63,6 +67,19 @@ func (w *Writer) Text(text string, mode markup.Mode) (err error) {
 	}
 	w.buf, err = markup.Escape(w.buf, text, mode, w.cfg.Repaired)
 	return err
+}
+
+// losesNewline reports whether text would lose its first character behind a <pre> or its like.
+func (w *Writer) losesNewline(text string, mode markup.Mode) bool {
+	return w.cfg.HTML && mode == markup.InText && text != "" && text[0] == '\n'
+}
+
+func endsInPre(text []byte) bool {
+	if !bytes.HasSuffix(text, []byte(">")) {
+		return false
+	}
+	start := bytes.LastIndexByte(text, '<')
+	return start >= 0 && markup.DropsFirstNewline(markup.TagName(borrow.String(text[start:])))
 }
 
 // OpenTag writes the beginning of a start tag. Attributes may follow, and then CloseTag must.
@@ -110,9 +127,9 @@ func (s Slot) Behind(literal string) Slot {
 func (w *Writer) Skip(s *Slot) { w.Markup(s.before) }
 
 // Fill writes a slot with its value, which may be escaped already. It repairs nothing, and reports
-// false for a large value, or at a character that XML forbids.
+// false for what Text has to deal with: a large value, or a character that XML forbids.
 func (w *Writer) Fill(s *Slot, text string, escaped bool) bool {
-	if len(text) > large {
+	if len(text) > large || w.losesNewline(text, s.Mode) {
 		return false
 	}
 	buf := w.buf

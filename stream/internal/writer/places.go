@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"io"
+	"net/url"
 	"strings"
 
 	"github.com/talstream/talstream/stream/internal/spool"
@@ -59,7 +60,11 @@ func (p *Places) Fill(out *Writer, write func(fields []string) (keep bool, err e
 		case nil:
 			var place string
 			if place, err = r.ReadString(placeEnd); err == nil {
-				keep, err = write(strings.Split(place, string([]byte{placeField})))
+				fields := strings.Split(place, string([]byte{placeField}))
+				for i, field := range fields {
+					fields[i], _ = url.QueryUnescape(field) // Place escaped it
+				}
+				keep, err = write(fields)
 			}
 		}
 		if err != nil {

@@ -1,5 +1,7 @@
 package writer
 
+import "net/url"
+
 // The signals.
 const (
 	placeStart = 0xFF
@@ -25,11 +27,11 @@ func (w *Writer) StartRecord() { w.buf = append(w.buf, RecordStart) }
 // EndRecord tells a later stage that the record ends.
 func (w *Writer) EndRecord() { w.buf = append(w.buf, RecordEnd) }
 
-// Place writes a place to be filled when the run is over. Its fields are UTF-8.
+// Place writes a place to be filled when the run is over. Its fields are escaped, so that it holds no markup.
 func (w *Writer) Place(fields ...string) {
 	w.buf = append(w.buf, placeStart)
 	for _, field := range fields {
-		w.buf = append(append(w.buf, field...), placeField)
+		w.buf = append(append(w.buf, url.QueryEscape(field)...), placeField)
 	}
 	w.buf = append(w.buf, placeEnd)
 }

@@ -1,11 +1,12 @@
 // Package writer owns the output: it writes tags, escapes text, and can take back what was written.
 //
 // A Writer collects output in a buffer, and passes it to a sink when the caller says that this is
-// a good moment (Spill) or that the run is about to wait (Flush). Three things stay true:
+// a good moment (Spill) or that the run is about to wait (Flush). These things stay true:
 //
 //   - Text that is written between two pieces of markup never joins them into a "]]>".
 //   - Nothing written under a Hold reaches the sink before that is released. If it is much, it
 //     waits in a spool.
+//   - Each name keeps its namespace, as long as the caller says where the source changes (names.go).
 //   - A failure of the sink is kept, and every later Spill or Flush returns it. So the methods
 //     that only append return no error, and are small enough to be inlined.
 //
@@ -26,6 +27,7 @@ type Config struct {
 	Size    int // how full the buffer may get before Spill passes it on
 	Retain  int // how large a buffer is kept for reuse, once a large record has passed
 	TempDir string
+	HTML    bool
 	// Repaired, if set, counts the characters that XML forbids. They are then left out, and are no error.
 	Repaired *atomic.Int64
 }
@@ -35,6 +37,12 @@ type Writer struct {
 	buf  []byte
 	sink io.Writer
 	cfg  Config
+
+	names  Names
+	mender mender
+
+	inked    int64 // the offset behind the last byte that has left buf and is no blank space
+	afterPre bool  // those bytes end with a tag behind which HTML ignores a line feed
 
 	gone int64   // bytes that have left buf
 	tail [2]byte // the last of them
@@ -55,7 +63,35 @@ func New(sink io.Writer, cfg Config) *Writer {
 func (w *Writer) Close() { w.held.Close() }
 
 // Offset counts the bytes written so far.
-func (w *Writer) Offset() int64 { return w.gone + int64(len(w.buf)) }
+func (w *Writer) Offset() int64 {
+	w.settle()
+	return w.gone + int64(len(w.buf))
+}
+
+// Blank reports whether nothing but blank space has been written from an offset on.
+func (w *Writer) Blank(offset int64) bool {
+	if n := inked(w.buf); n > 0 {
+		return w.gone+int64(n) <= offset
+	}
+	return w.inked <= offset
+}
+
+// inked returns the length of text without the blank space at its end.
+func inked(text []byte) int {
+	n := len(text)
+	for n > 0 && text[n-1] <= ' ' {
+		n--
+	}
+	return n
+}
+
+// final returns how much of the buffer will not be changed by mending.
+func (w *Writer) final() int {
+	if w.settle(); w.names.mending {
+		return w.mender.done
+	}
+	return len(w.buf)
+}
 
 // Spill passes on what is buffered, if that is much.
 func (w *Writer) Spill() error {
@@ -66,21 +102,21 @@ func (w *Writer) Spill() error {
 }
 
 func (w *Writer) spill() error {
-	if w.Flush(); w.err == nil && len(w.buf) >= w.cfg.Size {
+	if w.Flush(); w.err == nil && w.holds > 0 && w.final() >= w.cfg.Size {
 		if w.held.Size() == 0 {
 			w.heldTail = w.tail
 		}
-		_, w.err = w.held.Write(w.buf)
-		w.drop(len(w.buf))
+		_, w.err = w.held.Write(w.buf[:w.final()])
+		w.drop(w.final())
 	}
 	return w.err
 }
 
 // Flush passes on all that cannot be taken back.
 func (w *Writer) Flush() error {
-	n := len(w.buf)
+	n := w.final()
 	if w.holds > 0 {
-		n = int(max(w.holdFrom-w.gone, 0))
+		n = min(n, int(max(w.holdFrom-w.gone, 0)))
 	}
 	if n > 0 && w.err == nil {
 		_, w.err = w.sink.Write(w.buf[:n])
@@ -93,10 +129,13 @@ func (w *Writer) Flush() error {
 }
 
 // Discard forgets what has not been passed on.
-func (w *Writer) Discard() { w.buf = w.buf[:0] }
+func (w *Writer) Discard() { w.truncate(0) }
+
+func (w *Writer) truncate(n int) { w.buf, w.mender.done = w.buf[:n], min(w.mender.done, n) }
 
 func (w *Writer) drop(n int) {
 	w.passed(w.buf[:n])
+	w.mender.done = max(w.mender.done-n, 0)
 	if rest := w.buf[n:]; cap(w.buf) > w.cfg.Retain {
 		w.buf = append([]byte(nil), rest...)
 	} else {
@@ -104,7 +143,12 @@ func (w *Writer) drop(n int) {
 	}
 }
 
-func (w *Writer) passed(p []byte) { w.gone, w.tail = w.gone+int64(len(p)), lastTwo(w.tail, p) }
+func (w *Writer) passed(p []byte) {
+	if n := inked(p); n > 0 {
+		w.inked = w.gone + int64(n)
+	}
+	w.gone, w.tail, w.afterPre = w.gone+int64(len(p)), lastTwo(w.tail, p), w.cfg.HTML && endsInPre(p)
+}
 
 func lastTwo(before [2]byte, p []byte) [2]byte {
 	for _, c := range p[max(len(p)-2, 0):] {
@@ -122,7 +166,7 @@ func (w *Writer) Write(p []byte) (int, error) {
 		w.buf = append(w.buf, p...)
 		return len(p), w.Spill()
 	}
-	if w.holds > 0 {
+	if w.holds > 0 || w.names.mending {
 		for piece := range slices.Chunk(p, large) {
 			w.buf = append(w.buf, piece...)
 			w.Spill()

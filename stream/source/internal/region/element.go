@@ -11,6 +11,7 @@ import (
 // largeElement is an element, or a whole document, that is a region.
 type largeElement struct {
 	*region
+	standIn
 	element format.Element
 	all     atomic.Pointer[scope.Value] // its children
 	held    atomic.Pointer[scope.Value] // itself, if it has been needed whole and is small
@@ -65,26 +66,6 @@ func (e *largeElement) whole() (v scope.Value, err error) {
 		e.Budget.Cache(int(size), func() { e.held.Store(nil) })
 	}
 	return v, err
-}
-
-func (e *largeElement) Text(_ int64, env *scope.Env) (string, error) {
-	held, err := e.whole()
-	if err != nil {
-		return "", err
-	}
-	return held.Text(env)
-}
-
-func (e *largeElement) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
-	held, err := e.whole()
-	if err != nil {
-		return dst, err
-	}
-	c, at := held.Container()
-	if c == nil { // a fragment without an element
-		return dst, nil
-	}
-	return c.(scope.Element).AppendMarkup(dst, at)
 }
 
 func (e *largeElement) Len(int64) (int, error) { return 1, nil }

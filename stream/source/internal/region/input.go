@@ -8,7 +8,7 @@
 //
 // These things stay true:
 //
-//   - All of a region before its frontier has been checked, and Finish checks the rest.
+//   - All of a region before its frontier has been checked, and Spend checks the rest.
 //   - A member is forgotten only if the demand shows that nothing will read it again.
 //   - Reading happens under one lock for each Input. What has been found is behind another, so
 //     that asking for it again never waits for input.
@@ -75,6 +75,7 @@ type Input struct {
 	suspects  []*region // that have bad records, which a loop must come to
 	refused   error     // a member that was too large to hold
 	refusedAt int64
+	closing   bool // it is being finished, and no value of it has been kept
 	finished  bool
 	usage     usage
 }
@@ -146,8 +147,8 @@ func (s *Input) onlyMember() (scope.Value, error) {
 	return b.members.Value(0), nil
 }
 
-// Finish reads and checks whatever the template did not come to. No value of s may be read further.
-func (s *Input) Finish() error {
+// finish reads and checks whatever the template did not come to.
+func (s *Input) finish() error {
 	if _, err := s.Root(); err != nil {
 		return err
 	}
@@ -156,7 +157,7 @@ func (s *Input) Finish() error {
 	if s.finished {
 		return nil
 	}
-	s.finished = true
+	s.finished, s.closing = true, !s.top.pinned.Load()
 	if err := s.top.finish(); err != nil {
 		return err
 	}
@@ -203,12 +204,16 @@ func (s *Input) Drain() error {
 	return s.rest()
 }
 
-// spend finishes and closes an input of which nothing more will be read, unless a value of it has been kept.
-func (s *Input) spend() error {
-	if s.top.pinned.Load() {
-		return s.rest()
+// Spend checks the rest of an input that the template is done with, and closes it. If a value of it
+// has been kept, it only rests.
+func (s *Input) Spend() error {
+	err := s.finish()
+	if s.top == nil {
+		return err
 	}
-	err := s.Finish()
+	if !s.closing {
+		return cmp.Or(err, s.rest())
+	}
 	s.Close()
 	s.top.giveBack()
 	s.root, s.top, s.format = scope.Value{}, nil, nil

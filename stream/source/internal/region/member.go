@@ -170,7 +170,7 @@ func (p *pass) hold(b *batch, h format.Head) (held bool, err error) {
 	if p.refused != nil && p.refusedAt == h.Offset {
 		return false, p.refused // finding out again would take as much memory again
 	}
-	if (p.takes(h.Name) || p.finished) && p.needless(h.Name) {
+	if (p.takes(h.Name) || p.closing) && p.needless(h.Name) {
 		defer p.forgetting(b.from)()
 	}
 	if held, err = p.tryHold(b, h, p.Limits.Record); !held && err == nil {

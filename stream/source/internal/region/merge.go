@@ -21,6 +21,7 @@ func Merge(inputs Inputs) (scope.Value, error) { return merge(inputs, 0, nil, ne
 
 // merged is one path in several inputs.
 type merged struct {
+	standIn
 	inputs Inputs
 	path   []scope.Key
 	from   int         // the first input that has it
@@ -44,7 +45,7 @@ func merge(inputs Inputs, from int, path []scope.Key, env *scope.Env) (scope.Val
 		case err != nil || v.Kind() != scope.Missing && v.Kind() <= scope.String:
 			return v, err
 		case v.Kind() != scope.Missing:
-			return scope.Of(v.Kind(), &merged{inputs: inputs, path: path, from: i, first: v}, 0), nil
+			return scope.Of(v.Kind(), &merged{standIn: standInFor(v), inputs: inputs, path: path, from: i, first: v}, 0), nil
 		}
 		if err := in.rest(); err != nil {
 			return scope.Value{}, err
@@ -163,13 +164,6 @@ func (m *merged) FileName(int64) string {
 	return first.Name
 }
 
-func (m *merged) Text(_ int64, env *scope.Env) (string, error) { return m.first.Text(env) }
-
-func (m *merged) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
-	c, at := m.first.Container()
-	return c.(scope.Element).AppendMarkup(dst, at)
-}
-
 func (m *merged) Open(_ int64, reversed bool) (scope.Cursor, error) {
 	c := &mergedCursor{merged: m, reversed: reversed}
 	for reversed { // it starts from the last, so all must be known
@@ -231,7 +225,7 @@ func (c *mergedCursor) leave() error {
 	c.current = nil
 	c.input.usage.looped(c.input, c.path, c.gave)
 	if c.input.Demand.OneLoop() && !c.reversed {
-		return c.input.spend()
+		return c.input.Spend()
 	}
 	return c.input.rest()
 }

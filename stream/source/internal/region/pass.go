@@ -121,7 +121,7 @@ func (p *pass) leave() error {
 	child.giveBack()
 	p.seek(end)
 	kept := child.pinned.Load() || p.items != nil && !p.items.transit && p.items.demand.Item().Revisited()
-	p.passed(p.insideFrom, p.consuming && !kept || p.finished)
+	p.passed(p.insideFrom, p.consuming && !kept || p.closing)
 	return nil
 }
 
@@ -196,7 +196,7 @@ func (p *pass) indexes(name string, size int) bool {
 	if _, known := p.index[name]; p.seeking && name == p.goal && !known {
 		return true
 	}
-	return !p.finished && p.wants(name, size)
+	return !p.closing && p.wants(name, size)
 }
 
 // demandOn returns the demand on the sequence that a member belongs to.
@@ -215,8 +215,8 @@ func (p *pass) needless(name string) bool {
 	switch {
 	case p.store.file != nil:
 		return false // a file forgets nothing
-	case p.finished || p.demand.Whole() || p.checked:
-		return p.finished
+	case p.closing || p.demand.Whole() || p.checked:
+		return p.closing
 	}
 	d, named := p.demandOn(name)
 	if p.takes(name) {

@@ -21,6 +21,7 @@ var errForgotten = errors.New("this part of the input has been read already, and
 type kept struct {
 	pipe   io.Reader
 	ended  error
+	broken error // the shelf has failed, so nothing can be relied on
 	budget *spill.Budget
 
 	chunk       int64 // the size of one
@@ -45,6 +46,9 @@ type run struct {
 
 // readKept reads from an offset that has been pulled.
 func (k *kept) readKept(p []byte, offset int64) (n int, _ error) {
+	if k.broken != nil {
+		return 0, k.broken
+	}
 	if len(k.recent) > 0 && offset >= k.firstRecent*k.chunk {
 		for at := offset; n < len(p); at = offset + int64(n) {
 			n += copy(p[n:], k.recent[at/k.chunk-k.firstRecent][at%k.chunk:])
@@ -119,6 +123,7 @@ func (k *kept) shelveOldest() ([]byte, error) {
 	if !k.isForgotten(place) {
 		offset, err := k.budget.Shelf.Append(chunk)
 		if err != nil {
+			k.broken = err
 			return chunk, err
 		}
 		if n := len(k.runs) - 1; n >= 0 && k.runs[n].to == place.from && k.runs[n].offset+place.from-k.runs[n].from == offset {

@@ -71,7 +71,8 @@ func (r *region) value() scope.Value {
 		case format.Object:
 			r.asValue = scope.Of(scope.Object, &largeObject{items}, 0)
 		case format.Elements:
-			r.asValue = scope.Of(scope.Node, &largeElement{region: r, element: r.container.(format.Element)}, 0)
+			e := &largeElement{region: r, element: r.container.(format.Element)}
+			e.standIn, r.asValue = e.whole, scope.Of(scope.Node, e, 0)
 		default:
 			r.asValue = scope.Of(scope.List, items, 0)
 		}

@@ -16,6 +16,7 @@ import (
 // largeSet is a set of elements that is not all in memory: children of a region, or those that a
 // further step finds in the members of another largeSet.
 type largeSet struct {
+	standIn
 	// first is a held set or another largeSet that begins as this does, or one element. It is missing
 	// if the demand shows that nothing but loops will read the set.
 	first  scope.Value
@@ -35,7 +36,7 @@ type largeSet struct {
 func (r *region) newSet(name string, start format.Point, d *demand.Node, first scope.Value) scope.Value {
 	items := &sequence{in: r, name: name, start: start, demand: d}
 	ways := &sequence{in: r, name: name, start: start, demand: d, transit: true}
-	return scope.Of(scope.Node, &largeSet{first: first, demand: d, items: items, ways: ways}, 0)
+	return scope.Of(scope.Node, &largeSet{standIn: standInFor(first), first: first, demand: d, items: items, ways: ways}, 0)
 }
 
 func (s *largeSet) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, error) {
@@ -67,7 +68,7 @@ func (s *largeSet) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, err
 	if err != nil {
 		return scope.Value{}, err
 	}
-	if set.first = first; first.Kind() != scope.Missing {
+	if set.first, set.standIn = first, standInFor(first); first.Kind() != scope.Missing {
 		v = scope.Of(scope.Node, set, 0)
 	}
 	s.mu.Lock()
@@ -230,14 +231,8 @@ func (s *largeSet) Next(_, cursor int64, env *scope.Env) (scope.Value, int64, er
 	return v, cursor + 1, err
 }
 
-func (s *largeSet) Any(int64) (bool, error)                      { return true, nil }
-func (s *largeSet) Names(int64) []string                         { return s.first.Names(nil) }
-func (s *largeSet) Text(_ int64, env *scope.Env) (string, error) { return s.first.Text(env) }
-
-func (s *largeSet) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
-	c, at := s.first.Container()
-	return c.(scope.Element).AppendMarkup(dst, at)
-}
+func (s *largeSet) Any(int64) (bool, error) { return true, nil }
+func (s *largeSet) Names(int64) []string    { return s.first.Names(nil) }
 
 // region returns the one that the set is reached from.
 func (s *largeSet) region() *region {

@@ -122,9 +122,23 @@ func (t *values) Text(at int64, env *scope.Env) (string, error) {
 	return env.Keep(text), entityFault(err)
 }
 
-func (t *values) AppendMarkup(dst []byte, at int64) ([]byte, error) {
-	dst, err := t.AppendElement(dst, set(at).node(), t.Namespaces)
+// AppendCopy implements markup.Copier.
+func (t *values) AppendCopy(dst []byte, at int64, inner bool, there *markup.Namespaces) (_ []byte, err error) {
+	if inner {
+		dst, err = t.AppendContent(dst, set(at).node(), t.Namespaces, there)
+	} else {
+		dst, err = t.AppendElement(dst, set(at).node(), t.Namespaces, there)
+	}
 	return dst, entityFault(err)
+}
+
+func (t *values) AppendMarkup(dst []byte, at int64) ([]byte, error) {
+	return t.AppendCopy(dst, at, false, nil)
+}
+
+// AppendInnerMarkup appends the content of an element so that it stands alone.
+func (t *values) AppendInnerMarkup(dst []byte, at int64) ([]byte, error) {
+	return t.AppendCopy(dst, at, true, nil)
 }
 
 // FileName returns the name of the input.

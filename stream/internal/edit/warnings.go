@@ -29,10 +29,13 @@ func (s *sample) note(t *source.Tree, node int) {
 	}
 }
 
-// unmatched returns a warning for each rule that has matched nothing.
-func (set *Rules) unmatched(seen []string) (warnings []*fault.Error) {
-	for i, rule := range set.all {
-		if set.matched[i].Load() {
+// warnings has one for each rule that has matched nothing, or has dropped all that it matched.
+func (set *Rules) warnings(seen []string) (warnings []*fault.Error) {
+	for _, rule := range set.all {
+		if drop := rule.drop.Load(); drop != nil && !rule.passed.Load() {
+			warnings = append(warnings, drop)
+		}
+		if rule.matched.Load() {
 			continue
 		}
 		w := fault.At(rule.Block.File, rule.At, "the rule never matched: %s", rule.Match.Text)

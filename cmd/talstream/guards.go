@@ -1,0 +1,56 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/talstream/talstream/stream"
+)
+
+// guards are the conditions under which a run that has no error still fails, so that a nightly job
+// does not replace a good file with a bad one.
+type guards struct {
+	strict     bool
+	minRecords int64
+
+	maxRejects string // as it was given; "" is no limit
+	rejects    float64
+	percent    bool
+}
+
+func (g *guards) setMaxRejects(value string) (err error) {
+	number, percent := strings.CutSuffix(value, "%")
+	g.rejects, err = strconv.ParseFloat(number, 64)
+	if g.maxRejects, g.percent = value, percent; err != nil || !(g.rejects >= 0) || percent && g.rejects > 100 || !percent && g.rejects != math.Trunc(g.rejects) {
+		return fmt.Errorf("%q is not a number of records or a percentage, such as 10 or 0.5%%", value)
+	}
+	return nil
+}
+
+// checkRejected fails as soon as more records have been rejected than a count allows.
+func (g *guards) checkRejected(rejected int64) error {
+	if g.maxRejects != "" && !g.percent && float64(rejected) > g.rejects {
+		return fmt.Errorf("more than %s rejected (--max-rejects)", count(int64(g.rejects), "record"))
+	}
+	return nil
+}
+
+// judge returns the reason, if there is one, for not keeping the output of a run that has ended.
+func (j *job) judge(r stream.Result) error {
+	replaced, replaces := j.files.FirstReplaced(j.rejects)
+	switch g := j.guards; {
+	case g.percent && 100*float64(r.Rejected) > g.rejects*float64(r.Records):
+		return fmt.Errorf("%d of %s rejected, which is more than %s (--max-rejects)", r.Rejected, count(r.Records, "record"), g.maxRejects)
+	case r.Written < g.minRecords:
+		return fmt.Errorf("%s written, which is fewer than %d (--min-records)", count(r.Written, "record"), g.minRecords)
+	case g.strict && len(r.Warnings) > 0:
+		return fmt.Errorf("the run gave %s (--strict)", count(int64(len(r.Warnings)), "warning"))
+	case replaces && r.Rejected > 0 && r.Rejected == r.Records:
+		return fmt.Errorf("every record was rejected, so %s is not replaced", replaced)
+	case replaces && r.NoRoot:
+		return fmt.Errorf("the output has no root element, so %s is not replaced", replaced)
+	}
+	return nil
+}
