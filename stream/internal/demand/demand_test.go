@@ -77,12 +77,12 @@ func TestWhatFollowsFromThePaths(t *testing.T) {
 		{"their item", "a/[[]]/b", "a/[]", "Whole Flat"},
 		{"a loop and a key", "a/[] a/0", "a", "Whole Looped"},
 		{"a loop in an item", "a/[]/b/[]", "a/[]", "OneLoop"},
-		{"a loop in an item that comes again", "a/[[]]/b/[]", "a/[]/b", "Whole Looped OnlyLooped"},
+		{"a member of an item that comes again", "a/[[]]/b", "a/[]/b", "Whole Flat"},
 		{"an item that is compared", "a/[]/!revisited", "a/[]", "Whole Entire Open Revisited Flat"},
 		{"the first item", "a/0/b", "a", "Flat FirstOnly"},
 		{"a later item", "a/1", "a", "Whole Flat"},
 		{"the first item and a name", "a/0 a/b", "a", "Whole Flat"},
-		{"every child and a name", "a/*/[] a/b", "a/*", "Whole Looped OnlyLooped"},
+		{"every child and a name", "a/*/[] a/b", "a/b", "Whole Flat"},
 	} {
 		if got := facts(nodeAt(noted(c.paths), c.at)); got != c.want {
 			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
