@@ -84,8 +84,9 @@ func TestPythonThatDiffersInALiteral(t *testing.T) {
 		"x.r.b[#]", "[v * # for v in xs]", "n in (#, 2)", "'a #'", "# if n else 0", "n is #", "[i for i in range(#)]",
 	} {
 		checkLiterals(t, `<p tal:on-error="error/value"><i tal:content="python:`+expression+`"/></p>`, []string{"1", "2", "3"},
-			[]string{"0", "7", "007", "10", "4294967297", "99999999999999999", "9999999999999999999"}[:4+3*min(strings.Count(expression, "+"), 1)])
+			[]string{"0", "7", "007", "10"})
 	}
+	checkLiterals(t, `<i tal:content="python:# + 1"/>`, []string{"1", "2", "3"}, []string{"4294967297", "99999999999999999", "9999999999999999999"})
 }
 
 func TestPythonThatDiffersInAMember(t *testing.T) {
