@@ -1,8 +1,9 @@
 // Package spill holds the memory budget of a run, and what goes to disk when that is spent.
 //
 // Whatever grows with the data asks the Budget before it allocates, and has another way to go on
-// if it is refused: a Log moves to a spool, an Index leaves a part of its table on disk, a cache
-// drops its oldest entry, and a worker waits. So a refusal costs time, and never a result.
+// if it is refused: a Log moves to a spool, an Index leaves a part of its table on disk, a Sorter
+// writes runs, a cache drops its oldest entry, and a worker waits.
+// So a refusal costs time, and never a result.
 //
 // Buffers of a fixed size are not counted; there are only a few of them for each input and thread.
 package spill
@@ -22,8 +23,9 @@ type Budget struct {
 	used atomic.Int64
 
 	mu     sync.Mutex
-	caches []cached // oldest first
-	cached int64    // their size
+	caches []cached          // oldest first
+	cached int64             // their size
+	logs   map[*Log]struct{} // those of values that may still be in use
 }
 
 // Claim is how full a Budget may be after a grant, in eighths. Those who would lose most by a
@@ -48,8 +50,19 @@ func NewBudget(size int64, dir string) *Budget {
 	return b
 }
 
-// Close gives back the Shelf.
-func (b *Budget) Close() { b.Shelf.close() }
+// Close gives back the Shelf, and the logs that were tied to an owner. None may be in use.
+func (b *Budget) Close() {
+	b.Shelf.close()
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for l := range b.logs {
+		l.Close()
+	}
+	clear(b.logs)
+}
+
+// Dir returns the folder for spools.
+func (b *Budget) Dir() string { return b.dir }
 
 // Size returns the number of bytes in all.
 func (b *Budget) Size() int64 { return b.size }

@@ -1,6 +1,10 @@
 package spill
 
-import "github.com/talstream/talstream/stream/internal/spool"
+import (
+	"runtime"
+
+	"github.com/talstream/talstream/stream/internal/spool"
+)
 
 // Log is bytes that are written once and then read at random, by any number of goroutines. They
 // stay in memory as long as the budget allows, and otherwise all go to a spool.
@@ -89,4 +93,25 @@ func (l *Log) Bytes(offset int64, n int) ([]byte, error) {
 func (l *Log) Close() {
 	l.dropChunks()
 	l.spool.Close()
+}
+
+// CloseWith has l closed once nothing refers to owner, and at the latest with its Budget.
+func CloseWith[T any](owner *T, l *Log) {
+	b := l.budget
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.logs == nil {
+		b.logs = map[*Log]struct{}{}
+	}
+	b.logs[l] = struct{}{}
+	runtime.AddCleanup(owner, b.release, l)
+}
+
+func (b *Budget) release(l *Log) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if _, open := b.logs[l]; open {
+		delete(b.logs, l)
+		l.Close()
+	}
 }
