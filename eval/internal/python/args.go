@@ -23,7 +23,7 @@ type function struct {
 
 // define declares a function. Its signature is Python's without commas and defaults: "x= / base=".
 // A parameter named iterable is compiled by compiler.items, and one named regexp or zone is
-// prepared once if it is a literal.
+// prepared once if it is a literal. One named key takes a lambda, which goes in the site.
 func define(signature string, run func(args) (value, error)) *function {
 	f := &function{run: run, positional: -1}
 	for _, word := range strings.Fields(signature) {
@@ -69,8 +69,6 @@ func (f *function) slots(x *syntax.Call, given int) (slots []int, culprit syntax
 	for _, keyword := range x.Keywords {
 		slot := slices.Index(f.params, keyword.Text)
 		switch {
-		case keyword.Text == "key" && (name == "sorted" || name == "min" || name == "max"):
-			return nil, keyword, syntax.Unsupported("key=").WithHint("compare tuples: " + name + "((x.price, i, x) for i, x in enumerate(xs))")
 		case slot < f.unnamed && !f.anyKeyword:
 			return nil, keyword, typeError("%s() has no keyword argument %q", name, keyword.Text)
 		case f.variadic:
@@ -103,6 +101,7 @@ type site struct {
 	params   []string
 	count    int      // of the arguments without a name
 	keywords []string // of those that follow them, if the function is variadic
+	key      *keyFunction
 	regexp   *regexp.Regexp
 	zone     *time.Location
 }

@@ -42,43 +42,56 @@ func listFunction(a args) (value, error) {
 	return s.value(), err
 }
 
-// extreme is min or max: the first item that no other beats by op.
-func extreme(a args, op syntax.Op) (best value, err error) {
-	otherwise := a.keyword("default")
+// extreme is min or max: the first item whose key no other beats by op.
+func extreme(a args, op syntax.Op) (_ value, err error) {
+	otherwise, best := a.keyword("default"), leader{op: op, keyOf: a.key}
 	if a.count > 1 {
 		if !isMissing(otherwise) {
 			return missing, typeError("%s() takes a default only with a single list", a.name)
 		}
 		for i := 0; i < a.count && err == nil; i++ {
-			best, err = better(op, best, a.at(i), a.env)
+			err = best.meet(a.at(i), a.env)
 		}
-		return best, err
+		return best.item, err
 	}
 	for c := iterate(a.at(0)); err == nil; {
 		var item value
 		if item, err = c.next(a.env); isMissing(item) {
 			break
 		}
-		best, err = better(op, best, item, a.env)
+		err = best.meet(item, a.env)
 	}
 	switch {
-	case err != nil || !isMissing(best):
-		return best, err
+	case err != nil || !isMissing(best.item):
+		return best.item, err
 	case isMissing(otherwise):
 		return missing, valueError("%s() has no items to choose from", a.name).WithHint("give it default=...")
 	}
 	return otherwise, nil
 }
 
-func better(op syntax.Op, best, item value, env *scope.Env) (value, error) {
-	if isMissing(best) {
-		return item, nil
+// leader is the best item so far.
+type leader struct {
+	op        syntax.Op
+	keyOf     *keyFunction
+	item, key value
+}
+
+func (l *leader) meet(item value, env *scope.Env) (err error) {
+	if l.keyOf != nil { // the key may read an iterator, which can be read only once
+		if item, err = settle(item, env); err != nil {
+			return err
+		}
 	}
-	beats, err := holds(op, item, best, env)
+	key, err := l.keyOf.of(item, env)
+	beats := isMissing(l.item)
+	if err == nil && !beats {
+		beats, err = holds(l.op, key, l.key, env)
+	}
 	if beats {
-		return item, err
+		l.item, l.key = item, key
 	}
-	return best, err
+	return err
 }
 
 func rangeFunction(a args) (_ value, err error) {
@@ -114,32 +127,6 @@ func reversedFunction(a args) (value, error) {
 	}
 	from := open(v, true)
 	return newMapping("reversed", from, nil).value(), from.err
-}
-
-func sortedFunction(a args) (value, error) {
-	env := a.env
-	s, err := collect(a.at(0), env)
-	if err != nil {
-		return missing, err
-	}
-	descending, err := a.integerOr(1, 0)
-	slices.SortStableFunc(s.items, func(x, y value) int {
-		if err == nil {
-			err = env.Err()
-		}
-		if err != nil {
-			return 0
-		}
-		var o order
-		if o, err = compare(syntax.Less, x, y, env); err == nil && o == unordered {
-			err = nanIdentity() // CPython's result depends on its algorithm
-		}
-		if descending != 0 {
-			return -int(o)
-		}
-		return int(o)
-	})
-	return s.value(), err
 }
 
 func sumFunction(a args) (value, error) {

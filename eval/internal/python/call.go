@@ -46,7 +46,9 @@ func (c *compiler) builtinCall(x *syntax.Call, f *function, arguments []syntax.E
 	slots, culprit, err := f.slots(x, s.count)
 	if err != nil {
 		for _, arg := range arguments {
-			c.expr(arg) // what is refused inside is the better message
+			if _, isLambda := arg.(*syntax.Lambda); !isLambda {
+				c.expr(arg) // what is refused inside is the better message
+			}
 		}
 		return c.fail(culprit, err)
 	}
@@ -55,7 +57,11 @@ func (c *compiler) builtinCall(x *syntax.Call, f *function, arguments []syntax.E
 	}
 	codes := make([]code, len(arguments))
 	for i, arg := range arguments {
-		codes[i] = c.argument(arg, f.param(slots[i], s.count), s)
+		if f.isKey(x, i, slots[i]) {
+			s.key, codes[i] = c.keyFunction(arg), constant(scope.Nothing())
+		} else {
+			codes[i] = c.argument(arg, f.param(slots[i], s.count), s)
+		}
 	}
 	if c.callUse(x); c.callsBuiltin(x, "len") {
 		codes[0] = c.warnOfSeveral(x.Args[0], codes[0], "len()", countAllHint)

@@ -21,12 +21,12 @@ type compiler struct {
 	offset int
 	err    error // the first; code compiled after it is never run
 
-	bound      []scope.Key // the variables of the enclosing comprehensions
+	bound      []scope.Key // the variables of the enclosing comprehensions and lambdas
 	uses       []scope.Use
 	chains     map[syntax.Expr]int // for a node that is a constant path, its place in uses
 	callsFuncs bool
 
-	boundReads []input // each mention of a comprehension's variable
+	boundReads []input // each mention of one of those
 	impure     int     // counts the calls whose result does not follow from the variables that they name
 }
 
@@ -123,6 +123,8 @@ func (c *compiler) node(x syntax.Expr) code {
 		return c.conditional(x)
 	case *syntax.Comprehension:
 		return c.comprehension(x)
+	case *syntax.Lambda:
+		return c.fail(x, syntax.Unsupported("lambda as a value").WithHint(lambdaHint))
 	}
 	return c.template(x.(*syntax.Template))
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // What the engine may offer beyond package scope. Each is optional: without it a search is linear,
-// nothing is memoised, and no warning is given.
+// sorting and grouping build lists, nothing is memoised, and no warning is given.
 
 // indexer is a scope.Host with a keyed index. Find calls fill the first time that it sees (of, by),
 // once for all threads. add copies its arguments, and the first record of a key wins. A key that
@@ -15,6 +15,19 @@ import (
 type indexer interface {
 	Find(of scope.Value, by, key string, fill func(add func(key string, record scope.Value) error) error) (scope.Value, error)
 }
+
+// arranger is a scope.Host that sorts, groups and drops duplicates among more items than fit in memory,
+// and gives a scope.Stream. It is done with an item before it asks for the next.
+type arranger interface {
+	Sorted(next nextItem, descending bool, rebuild rebuilder) (scope.Value, error)
+	Grouped(next nextItem, rebuild rebuilder) (scope.Value, error)
+	Unique(next nextItem, rebuild rebuilder) (scope.Value, error)
+}
+
+type (
+	nextItem  = func() (item, key scope.Value, identity []byte, err error) // see keyedItems.next
+	rebuilder = func(form byte, parts []scope.Value) (scope.Value, error)  // see parts.go
+)
 
 // memoizer is a scope.Host with one map for the whole run.
 type memoizer interface{ Memos() *sync.Map }

@@ -28,7 +28,7 @@ type memoSite struct {
 // input is a variable, and the constant keys that follow it.
 type input struct {
 	name  scope.Key
-	level int // the place in compiler.bound of a comprehension's variable, or else free
+	level int // the place in compiler.bound of a comprehension's or lambda's variable, or else free
 	steps []string
 }
 
@@ -38,8 +38,8 @@ const free = -1
 var changingNames = []string{"repeat", "attrs", "elements", "referents", "CONTEXTS"}
 
 // costlyCalls are the functions and methods whose work grows with the size of their arguments.
-var costlyCalls = strings.Fields(`all any count gjson html_text index inner_xml join json list max min
-	outer_xml sorted split splitlines sum`)
+var costlyCalls = strings.Fields(`all any count gjson grouped html_text index inner_xml join json list max min
+	outer_xml sorted split splitlines sum unique`)
 
 // isCostly reports whether x may cost much more than looking up its result.
 func isCostly(x syntax.Expr) bool {
@@ -78,7 +78,7 @@ func (c *compiler) memoSite(x syntax.Expr, mark memoMark, prefix string) *memoSi
 		inputs = append(inputs, input{scope.KeyOf(use.Root), free, use.Steps})
 	}
 	for _, read := range c.boundReads[mark.boundReads:] {
-		if read.level < len(c.bound) { // a comprehension around x binds it, not one inside
+		if read.level < len(c.bound) { // a comprehension or lambda around x binds it, not one inside
 			inputs = append(inputs, read)
 		}
 	}

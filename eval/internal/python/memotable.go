@@ -25,6 +25,8 @@ const (
 	smallMemos = 4 << 20
 	// recordSize is what a record or element of data counts, since its real size is unknown.
 	recordSize = 512
+	// streamSize is what a stream counts. It may have a spool, and so the table must not keep many.
+	streamSize = 128 << 10
 )
 
 // memoTable is a set-associative cache that drops the least recently used entry. Finding an entry
@@ -219,6 +221,11 @@ func footprint(v value) int {
 		parts[0] = s.items
 	} else if d, ok := as[*dict](v); ok {
 		parts = [2][]value{d.keys, d.values}
+	} else if containerType(v) == entryType {
+		key, member := v.Pair()
+		return itemSize + footprint(key) + footprint(member)
+	} else if v.Stream() != nil {
+		return streamSize
 	} else if v.Kind() > scope.String {
 		return recordSize
 	} else {

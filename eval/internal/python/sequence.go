@@ -47,6 +47,15 @@ func pair(a, b value) value {
 	return p.value()
 }
 
+// sequenceOf returns a list or tuple that keeps items, which are known to be within the limit.
+func sequenceOf(items []value, tuple bool) value {
+	s := &sequence{items: items, tuple: tuple}
+	for _, item := range items {
+		s.size += weight(item)
+	}
+	return s.value()
+}
+
 func (s *sequence) value() value { return scope.Of(scope.List, s, 0) }
 
 func (s *sequence) add(item value, env *scope.Env) error {

@@ -32,9 +32,11 @@ type Storable interface {
 // Packer turns values into bytes and back. What is not Storable, or borrows nothing anyway, it
 // keeps as it is. Pack belongs to one goroutine; once that is done, any number may Unpack.
 type Packer struct {
-	codecs []Codec
-	kept   []scope.Value
-	head   []byte
+	codecs  []Codec
+	numbers map[Codec]int // of the codecs, from 1
+	last    int           // the number that was used last
+	kept    []scope.Value
+	head    []byte
 
 	// The last place that was worked out, so that the lines of a batch are counted once.
 	batchAt, at fault.Position
@@ -64,18 +66,38 @@ func (p *Packer) Pack(v scope.Value) (head, text []byte) {
 
 // PackRecord is Pack for a value that is at hand as text.
 func (p *Packer) PackRecord(r Record) (head, text []byte) {
-	if n := len(p.codecs); n == 0 || p.codecs[n-1] != r.Codec && !p.codecs[n-1].Same(r.Codec) {
-		p.codecs = append(p.codecs, r.Codec)
-	}
 	if p.batch != &r.Batch[0] || p.batchAt != r.At || r.Start < p.counted {
 		p.batch, p.batchAt, p.at, p.counted = &r.Batch[0], r.At, r.At, 0
 	}
 	p.at, p.counted = p.at.After(r.Batch[p.counted:r.Start]), r.Start
 	p.head = p.head[:0]
-	for _, n := range [...]int{len(p.codecs), p.at.Line, p.at.Column} {
+	for _, n := range [...]int{p.number(r.Codec), p.at.Line, p.at.Column} {
 		p.head = binary.AppendUvarint(p.head, uint64(n))
 	}
 	return p.head, r.Batch[r.Start:r.End]
+}
+
+// number returns the number of a Codec, from 1. Records of several inputs may come in any order, so it
+// looks among those that it has met, though not so far that thousands of inputs would take quadratic time.
+func (p *Packer) number(c Codec) int {
+	const recent = 16
+	if p.last > 0 && p.codecs[p.last-1] == c {
+		return p.last
+	}
+	if p.last = p.numbers[c]; p.last > 0 {
+		return p.last
+	}
+	for p.last = len(p.codecs); p.last > max(len(p.codecs)-recent, 0); p.last-- {
+		if p.codecs[p.last-1].Same(c) {
+			return p.last
+		}
+	}
+	if p.numbers == nil {
+		p.numbers = map[Codec]int{}
+	}
+	p.codecs = append(p.codecs, c)
+	p.last, p.numbers[c] = len(p.codecs), len(p.codecs)
+	return p.last
 }
 
 // Unpack returns the value of the two pieces, joined. It keeps them.
@@ -83,15 +105,20 @@ func (p *Packer) Unpack(packed []byte) (scope.Value, error) {
 	if len(packed) == 0 {
 		return scope.Nothing(), nil
 	}
-	next := func() int {
+	if packed[0] == 0 {
+		number, _ := binary.Uvarint(packed[1:])
+		return p.kept[number], nil
+	}
+	codec, at, text := cutHead(packed)
+	return p.codecs[codec-1].Decode(text, at)
+}
+
+// cutHead takes apart what PackRecord gave.
+func cutHead(packed []byte) (codec int, at fault.Position, text []byte) {
+	var head [3]int
+	for i := range head {
 		n, size := binary.Uvarint(packed)
-		packed = packed[size:]
-		return int(n)
+		head[i], packed = int(n), packed[size:]
 	}
-	codec := next()
-	if codec == 0 {
-		return p.kept[next()], nil
-	}
-	at := fault.Position{Line: next(), Column: next()}
-	return p.codecs[codec-1].Decode(packed, at)
+	return head[0], fault.Position{Line: head[1], Column: head[2]}, packed
 }

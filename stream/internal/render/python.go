@@ -5,6 +5,7 @@ import (
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/keyed"
+	"github.com/talstream/talstream/stream/internal/spill"
 )
 
 // What python: asks of a host, besides names.
@@ -21,3 +22,22 @@ func (r host) Find(of scope.Value, by, key string, fill func(add func(key string
 
 // Memos holds the results that do not depend on the record.
 func (r host) Memos() *sync.Map { return &r.memos }
+
+// Sorted sorts more items than fit in memory.
+func (r host) Sorted(next keyed.Items, descending bool, rebuild keyed.Rebuild) (scope.Value, error) {
+	return r.arranger(rebuild).Sorted(next, descending)
+}
+
+// Grouped groups more items than fit in memory.
+func (r host) Grouped(next keyed.Items, rebuild keyed.Rebuild) (scope.Value, error) {
+	return r.arranger(rebuild).Grouped(next)
+}
+
+// Unique drops the duplicates among more items than fit in memory.
+func (r host) Unique(next keyed.Items, rebuild keyed.Rebuild) (scope.Value, error) {
+	return r.arranger(rebuild).Unique(next)
+}
+
+func (r host) arranger(rebuild keyed.Rebuild) keyed.Arranger {
+	return keyed.Arranger{Ctx: r.Ctx, Budget: r.Tables.Budget, Sort: spill.SortConfig{Jobs: r.Jobs}, Env: &r.Env, Rebuild: rebuild}
+}

@@ -85,7 +85,9 @@ func (p *parser) unexpected(wanted string) {
 	switch t.text {
 	case "":
 		f = invalid("expected %s, but the expression ends", wanted)
-	case "lambda", "import", "yield", "await", "async", "del":
+	case "lambda":
+		f = invalid("a lambda needs parentheses here")
+	case "import", "yield", "await", "async", "del":
 		f = Unsupported(t.text)
 	case ":=":
 		f = Unsupported("the walrus operator :=").WithHint("name a value with tal:define")
@@ -120,6 +122,9 @@ func (p *parser) expression() Expr {
 	p.enter()
 	defer p.leave()
 	start := p.token.Start
+	if p.accept("lambda") {
+		return p.lambda(start)
+	}
 	then := p.disjunction()
 	if !p.accept("if") {
 		return then
@@ -128,6 +133,19 @@ func (p *parser) expression() Expr {
 	p.expect("else")
 	otherwise := p.expression()
 	return &Conditional{p.since(start), then, test, otherwise}
+}
+
+func (p *parser) lambda(start int) Expr {
+	var parameter Name
+	if p.token.kind == nameToken {
+		parameter = p.name()
+	}
+	if parameter.Text == "" || p.at(",") || p.at("=") {
+		fail(start, Unsupported("a lambda without exactly one plain parameter").WithHint("write lambda x: x.price"))
+	}
+	p.expect(":")
+	body := p.expression()
+	return &Lambda{p.since(start), parameter, body}
 }
 
 // operator reads one of ops, if it comes next.

@@ -84,6 +84,12 @@ type (
 		Clauses []Clause
 		Lazy    bool
 	}
+	// Lambda is a function of one parameter.
+	Lambda struct {
+		Span
+		Parameter Name
+		Body      Expr
+	}
 	// Template is an f-string, or the format spec of a Field. Its parts are Literals and Fields.
 	Template struct {
 		Span

@@ -96,6 +96,8 @@ RULES = {
              "[a - b for a, b in zip(<ints>, <ints>)]", "[i * x for i, x in enumerate(<ints>, <small>)]",
              "[n for n in (n + x for x in <ints>)]", "[x for x in <ints> for x in range(x % 3)]"],
     "strs": ["<str>.split()", "list(<str>)", "sorted(<strs>, reverse=True)", "[s.title() for s in <strs> if s]"],
+    "ofx": ["-x", "x % 3", "abs(x - n)", "(x % 2, -x)", "str(x)", "x if x else None", "1 / x", "[x > 0]",
+            "min(xs, key=lambda y: abs(x - y))", "sum(x * y for y in xs)", "max(xs, key=lambda x: -x) * x"],
     "range": ["range(<small>)", "range(<small>, <small>)", "range(<small>, <small>, <small>)"],
 }
 TOP = """
@@ -124,6 +126,10 @@ sorted(<ties>) | sorted(<ties>, reverse=True) | (min(<ties>), max(<ties>)) | sor
 [(v, k) for k, v in <dict>.items()] | (len(<dict>.keys()), bool(<dict>.values()), list(reversed(<dict>))) | [b for a, b in <strs>]
 <any> <op> <any> | <any> <cmp> <any> | <any> in <any> | (<any>)[<any>] | (len(<any>), list(<any>)) | sum(<any>, <any>) | max(<any>)
 round(<any>) | int(<any>) | float(<any>) | sorted([<any>, <any>]) | (<any>).count(<any>) | -<any> | ''.join(<any>)
+sorted(<ints>, key=lambda x: <ofx>) | sorted(<ties>, key=lambda x: <ofx>, reverse=<bool>) | sorted(<strs>, key=lambda s: (len(s), s.lower()))
+min(<ints>, key=lambda x: <ofx>, default=<any>) | max(<ties>, key=lambda x: <ofx>) | max(<int>, <float>, <small>, key=lambda x: <ofx>)
+[sorted(xs, key=lambda n: n * x % 3) for x in <ints>] | sorted([<any>, <any>], key=lambda v: <any>) | sorted(<ints>, key=None)
+grouped(<ties>, lambda x: <ofx>) | grouped(<strs>, key=lambda s: s[:1]) | unique(<ties>) | unique(<ints>, lambda x: <ofx>) | unique([<any>, <any>])
 <token> <token> <token> | <token> <token> <token> <token> <token> | -<small> ** 2 <op> <small> <op> -<small> <cmp> <small> or not <small>
 """
 FORMS = [form.strip() for line in TOP.strip().splitlines() for form in line.split(" | ")]
@@ -142,9 +148,20 @@ def expand(form, depth):
     return out + form
 
 
+def grouped(items, key):
+    groups = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return [{"key": k, "value": v} for k, v in groups.items()]
+
+
+def unique(items, key=None):
+    return [group["value"][0] for group in grouped(items, key or (lambda item: item))]
+
+
 def answer(source):
     try:
-        return repr(eval(source, dict(DATA)))
+        return repr(eval(source, dict(DATA, grouped=grouped, unique=unique)))
     except Exception as error:
         return "!" + type(error).__name__
 
