@@ -13,6 +13,10 @@ type elements struct{ members []scope.Value }
 type element interface {
 	scope.Element
 	fileRecord
+}
+
+// parentElement is an element that can give the markup between its tags.
+type parentElement interface {
 	AppendInnerMarkup(dst []byte, at int64) ([]byte, error)
 }
 
@@ -76,7 +80,10 @@ func (e *elements) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
 
 func (e *elements) AppendInnerMarkup(dst []byte, _ int64) ([]byte, error) {
 	first, at := e.first()
-	return first.AppendInnerMarkup(dst, at)
+	if parent, ok := first.(parentElement); ok {
+		return parent.AppendInnerMarkup(dst, at)
+	}
+	return dst, scope.Faultf("TypeError", "this element cannot give its inner markup")
 }
 
 func (e *elements) FileName(int64) string {
