@@ -2,212 +2,168 @@ package records
 
 import (
 	"bufio"
-	"bytes"
-	"encoding/binary"
-	"errors"
-	"fmt"
+	"cmp"
+	"context"
 	"io"
 
-	"github.com/talstream/talstream/stream/internal/borrow"
-	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/spool"
-	"github.com/talstream/talstream/stream/internal/writer"
 )
 
-// Splitter cuts output into complete documents. Every part needs all that surrounds the records,
-// of which the end comes last, so everything waits in spools until Cut.
-type Splitter struct {
-	MaxRecords, MaxBytes int64 // 0 is no limit
-	// Encode converts a whole document, or a piece of one, to the output's charset.
-	Encode func(w io.Writer, piece bool) io.WriteCloser
+// splitter is the last stage of a run that writes parts. Every part needs the frame, which is all
+// that surrounds the records, and the end of that comes last. So everything waits in spools. Then
+// the index is put in order of keys, the parts are planned, and they are written one at a time.
+type splitter struct {
+	*Split
+	output    *Output
+	separator string // between two records of a part
 
-	frame, records, index spool.Spool
-	inRecord              bool
-	start                 int64 // of the current record in records
-	blank                 bool  // it has nothing but blank space so far
-	lastEnd               int64 // the size of the frame when the last record ended, or -1
+	frame, records spool.Spool
+	index          *index
+	current        entry
 }
 
-// entry describes a record.
-type entry struct {
-	at   int64 // where in the frame it goes
-	size int64
-}
-
-const entrySize = 16
-
-// NewSplitter returns a Splitter whose spools are in tempDir.
-func NewSplitter(tempDir string) *Splitter {
-	s := &Splitter{lastEnd: -1}
-	s.frame.Dir, s.records.Dir, s.index.Dir = tempDir, tempDir, tempDir
+func newSplitter(o *Output, separator string) *splitter {
+	s := &splitter{Split: o.cfg.Split, output: o, separator: separator, index: newIndex(&o.cfg)}
+	s.frame.Dir, s.records.Dir = o.cfg.TempDir, o.cfg.TempDir
 	return s
 }
 
-// Close gives back the spools.
-func (s *Splitter) Close() {
+func (s *splitter) close() {
 	s.frame.Close()
 	s.records.Close()
-	s.index.Close()
+	s.index.close()
 }
 
-func (s *Splitter) Write(p []byte) (n int, err error) {
-	for n = len(p); len(p) > 0 && err == nil; {
-		to, signal, then := &s.frame, byte(writer.RecordStart), s.startRecord
-		if s.inRecord {
-			to, signal, then = &s.records, writer.RecordEnd, s.endRecord
-		}
-		text, rest, found := bytes.Cut(p, []byte{signal})
-		s.blank = s.blank && len(bytes.TrimLeft(text, " \t\r\n")) == 0
-		if _, err = to.Write(text); err == nil && found {
-			err = then()
-		}
-		p = rest
-	}
-	return n, err
+func (s *splitter) Between(text []byte) error {
+	_, err := s.frame.Write(text)
+	return err
 }
 
-// longestFiller bounds the blank space and comments between two records that go with the second.
-const longestFiller = 64 << 10
-
-func (s *Splitter) startRecord() error {
-	s.inRecord, s.blank, s.start = true, true, s.records.Size()
-	if gap := s.frame.Size() - s.lastEnd; s.lastEnd >= 0 && gap > 0 && gap <= longestFiller {
-		text := make([]byte, gap)
-		if _, err := s.frame.ReadAt(text, s.lastEnd); err != nil {
-			return err
-		}
-		if markup.IsFiller(borrow.String(text)) {
-			s.frame.Truncate(s.lastEnd)
-			_, err := s.records.Write(text)
-			return err
-		}
-	}
+func (s *splitter) StartRecord() error {
+	s.current = entry{number: s.current.number + 1, at: s.frame.Size(), offset: s.records.Size()}
 	return nil
 }
 
-func (s *Splitter) endRecord() error {
-	if s.inRecord, s.lastEnd = false, s.frame.Size(); s.blank {
-		s.records.Truncate(s.start) // the template dropped it
+func (s *splitter) InRecord(text []byte) error {
+	_, err := s.records.Write(text)
+	return err
+}
+
+func (s *splitter) EndRecord(keys [][]byte) error {
+	key := keyOf(keys)
+	s.current.size, s.current.keySize = s.records.Size()-s.current.offset, int64(len(key))
+	if _, err := s.records.Write(key); err != nil {
+		return err
+	}
+	return s.index.add(s.current, key)
+}
+
+func (s *splitter) finish() error {
+	o := s.output
+	if s.ByKey && s.current.number == 0 {
+		o.result.Warnings = append(o.result.Warnings, fault.At("--split-by", fault.Position{}, "there are no records, so no part is written"))
 		return nil
 	}
-	var e [entrySize]byte
-	binary.LittleEndian.PutUint64(e[:], uint64(s.frame.Size()))
-	binary.LittleEndian.PutUint64(e[8:], uint64(s.records.Size()-s.start))
-	_, err := s.index.Write(e[:])
+	w := partWriter{splitter: s, frame: spoolReader{spool: &s.frame}, records: spoolReader{spool: &s.records}}
+	if err := s.index.sort(o.ctx, w.records.key); err != nil {
+		return err
+	}
+	parts, err := s.plan(&w.frame, &w.records)
+	w.entries, w.out = s.index.read(), bufio.NewWriterSize(nil, bufferSize)
+	for i := 0; i < len(parts) && err == nil; i++ {
+		if err = w.write(&parts[i]); err == nil {
+			o.result.Parts = parts[:i+1]
+		}
+	}
 	return err
 }
 
-// entries reads the index in order.
-type entries struct {
-	*bufio.Reader
-	buffer [entrySize]byte
+// partWriter writes the parts in the order of the index.
+type partWriter struct {
+	*splitter
+	frame, records spoolReader
+	entries        *bufio.Reader
+	out            *bufio.Writer
 }
 
-func (r *entries) next() (e entry, err error) {
-	_, err = io.ReadFull(r, r.buffer[:])
-	return entry{int64(binary.LittleEndian.Uint64(r.buffer[:])), int64(binary.LittleEndian.Uint64(r.buffer[8:]))}, err
+func (w *partWriter) write(part *Part) error {
+	o := w.output
+	if err := context.Cause(o.ctx); err != nil {
+		return err
+	}
+	file, err := w.Create(part.Key, part.Number)
+	if err != nil {
+		return err
+	}
+	before, encoder := o.result.Bytes, o.encoded(o.counted(file))
+	w.out.Reset(&counts{to: encoder, expected: o.cfg.Counts, records: part.Records, part: int64(part.Number)})
+	err = cmp.Or(w.copy(part.Records), encoder.Close(), file.Close())
+	part.Bytes = o.result.Bytes - before
+	return err
 }
 
-func reader(s *spool.Spool) *bufio.Reader { return bufio.NewReaderSize(s.Reader(), 64<<10) }
-
-func copyN(w io.Writer, r *bufio.Reader, n int64) error {
-	for n > 0 {
-		b, err := r.Peek(int(min(n, int64(r.Size()))))
+// copy writes the frame with the next n records in it.
+func (w *partWriter) copy(n int64) error {
+	var at int64
+	for i := range n {
+		e, err := readEntry(w.entries)
 		if err == nil {
-			_, err = w.Write(b)
+			err = w.frame.copy(w.out, at, e.at-at)
+		}
+		if at = e.at; i > 0 {
+			w.out.WriteString(w.separator) // an error stays in out
+		}
+		if err == nil {
+			err = w.records.copy(w.out, e.offset, e.size)
 		}
 		if err != nil {
 			return err
 		}
-		r.Discard(len(b)) // they have just been peeked
-		n -= int64(len(b))
+	}
+	if err := w.frame.copy(w.out, at, w.frame.spool.Size()-at); err != nil {
+		return err
+	}
+	return w.out.Flush()
+}
+
+// spoolReader reads stretches of a spool. It reads ahead only while they follow one another closely.
+type spoolReader struct {
+	spool  *spool.Spool
+	buffer []byte
+	start  int64 // of the buffer in the spool
+	text   []byte
+}
+
+func (r *spoolReader) copy(w io.Writer, offset, size int64) error {
+	const near = 256
+	for size > 0 {
+		if end := r.start + int64(len(r.buffer)); offset < r.start || offset >= end {
+			n := min(size, bufferSize)
+			if offset >= end && offset <= end+near {
+				n = min(max(n, 2*int64(len(r.buffer))), bufferSize, r.spool.Size()-offset)
+			}
+			if r.buffer == nil {
+				r.buffer = make([]byte, bufferSize)
+			}
+			r.buffer, r.start = r.buffer[:n], offset
+			if _, err := r.spool.ReadAt(r.buffer, offset); err != nil {
+				return err
+			}
+		}
+		piece := r.buffer[offset-r.start:]
+		piece = piece[:min(size, int64(len(piece)))]
+		if _, err := w.Write(piece); err != nil {
+			return err
+		}
+		offset, size = offset+int64(len(piece)), size-int64(len(piece))
 	}
 	return nil
 }
 
-// Counter counts what is written through it.
-type Counter struct {
-	W io.Writer
-	N int64
-}
-
-func (c *Counter) Write(p []byte) (int, error) {
-	n, err := c.W.Write(p)
-	c.N += int64(n)
-	return n, err
-}
-
-// measure returns the size in the output of the next n bytes of r.
-func (s *Splitter) measure(r *bufio.Reader, n int64, piece bool) (int64, error) {
-	if s.Encode == nil || s.MaxBytes == 0 {
-		return n, nil
-	}
-	count := &Counter{W: io.Discard}
-	w := s.Encode(count, piece)
-	err := errors.Join(copyN(w, r, n), w.Close())
-	return count.N, err
-}
-
-// plan returns the number of records in each part. There is always one part.
-func (s *Splitter) plan() ([]int64, error) {
-	frame, err := s.measure(reader(&s.frame), s.frame.Size(), false)
-	if err == nil && s.MaxBytes > 0 && frame > s.MaxBytes {
-		err = fmt.Errorf("what surrounds the records takes %d bytes, and a part may have only %d (raise --split-bytes)", frame, s.MaxBytes)
-	}
-	if err != nil {
-		return nil, err
-	}
-	counts, size := []int64{0}, frame
-	index, records := &entries{Reader: reader(&s.index)}, reader(&s.records)
-	for number := range s.index.Size() / entrySize {
-		e, err := index.next()
-		if err == nil {
-			e.size, err = s.measure(records, e.size, true)
-		}
-		if err != nil {
-			return nil, err
-		}
-		if s.MaxBytes > 0 && frame+e.size > s.MaxBytes {
-			return nil, fmt.Errorf("record %d of the output is too big for any part: with what surrounds it, it takes %d bytes of %d (raise --split-bytes)",
-				number+1, frame+e.size, s.MaxBytes)
-		}
-		if last := counts[len(counts)-1]; s.MaxRecords > 0 && last == s.MaxRecords || s.MaxBytes > 0 && size+e.size > s.MaxBytes {
-			counts, size = append(counts, 0), frame
-		}
-		counts[len(counts)-1]++
-		size += e.size
-	}
-	return counts, nil
-}
-
-// Cut writes the parts. For each it calls part with the number of records, and a function that
-// writes the document.
-func (s *Splitter) Cut(part func(records int64, write func(io.Writer) error) error) error {
-	counts, err := s.plan()
-	index, records, frame := &entries{Reader: reader(&s.index)}, reader(&s.records), reader(&s.frame)
-	out := bufio.NewWriterSize(nil, 64<<10)
-	for i := 0; i < len(counts) && err == nil; i++ {
-		err = part(counts[i], func(w io.Writer) error {
-			out.Reset(w)
-			frame.Reset(s.frame.Reader())
-			at := int64(0)
-			for range counts[i] {
-				e, err := index.next()
-				if err == nil {
-					err = copyN(out, frame, e.at-at)
-				}
-				if at = e.at; err == nil {
-					err = copyN(out, records, e.size)
-				}
-				if err != nil {
-					return err
-				}
-			}
-			if err := copyN(out, frame, s.frame.Size()-at); err != nil {
-				return err
-			}
-			return out.Flush()
-		})
-	}
-	return err
+// key returns the key of a record.
+func (r *spoolReader) key(e entry) (string, error) {
+	r.text = r.text[:0]
+	err := r.copy(writeFunc(func(p []byte) error { r.text = append(r.text, p...); return nil }), e.offset+e.size, e.keySize)
+	return string(r.text), err
 }

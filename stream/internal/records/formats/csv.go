@@ -1,0 +1,72 @@
+package formats
+
+import "strings"
+
+// CSV has a header, ends its lines with a line feed, and quotes only where it must.
+var CSV = register(tableFormat("csv", &Table{Delimiter: ',', EmptyRow: `""`, appendCell: appendCSV}, ".csv"))
+
+var (
+	needsQuotes   = [256]bool{',': true, '"': true, '\n': true, '\r': true}
+	startsFormula = [256]bool{'=': true, '+': true, '-': true, '@': true, '\t': true, '\r': true}
+)
+
+func appendCSV(dst []byte, text string, guard bool) []byte {
+	quoted := indexOf(text, &needsQuotes) < len(text)
+	if quoted {
+		dst = append(dst, '"')
+	}
+	if guard && text != "" && startsFormula[text[0]] && !isSignedNumber(text) {
+		dst = append(dst, Guard)
+	}
+	if !quoted {
+		return append(dst, text...)
+	}
+	for more := true; more; {
+		var before string
+		before, text, more = strings.Cut(text, `"`)
+		if dst = append(append(dst, before...), '"'); more {
+			dst = append(dst, '"')
+		}
+	}
+	return dst
+}
+
+// indexOf returns the index of the first byte of s that is in set, or len(s).
+func indexOf(s string, set *[256]bool) int {
+	for i := range len(s) {
+		if set[s[i]] {
+			return i
+		}
+	}
+	return len(s)
+}
+
+// isSignedNumber reports whether s is a sign, digits with an optional point, and an optional exponent.
+func isSignedNumber(s string) bool {
+	sign := func() bool {
+		found := s != "" && (s[0] == '+' || s[0] == '-')
+		if found {
+			s = s[1:]
+		}
+		return found
+	}
+	digits := func() (n int) {
+		for ; s != "" && '0' <= s[0] && s[0] <= '9'; s = s[1:] {
+			n++
+		}
+		return n
+	}
+	if !sign() {
+		return false
+	}
+	n := digits()
+	if s = strings.TrimPrefix(s, "."); n+digits() == 0 {
+		return false
+	}
+	if s != "" && s[0]|0x20 == 'e' {
+		s = s[1:]
+		sign()
+		return digits() > 0 && s == ""
+	}
+	return s == ""
+}

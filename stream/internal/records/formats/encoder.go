@@ -1,0 +1,113 @@
+package formats
+
+import (
+	"slices"
+	"sync"
+	"unicode/utf8"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/writer"
+)
+
+// Config is the settings of a format.
+type Config struct {
+	Format    *Format
+	Fields    []string // the names, for AppendRow
+	Lists     []string // the names of elements that are always lists in JSON
+	Verbatim  bool     // no cell is guarded
+	MaxRecord int
+}
+
+// Encoder makes records of values. It is safe for concurrent use.
+type Encoder struct {
+	Config
+	keys       []string  // the names of the fields as JSON, each with its colon
+	converters sync.Pool // for the elements among values
+}
+
+// NewEncoder returns an Encoder, or a usage error.
+func NewEncoder(cfg Config) (*Encoder, error) {
+	e := &Encoder{Config: cfg}
+	e.converters.New = func() any { return e.NewConverter() }
+	for i, name := range cfg.Fields {
+		if slices.Contains(cfg.Fields[:i], name) {
+			return nil, fault.Usagef("two fields are named %q", name)
+		}
+		if !utf8.ValidString(name) {
+			return nil, fault.Usagef("the name of the field %q is not UTF-8", name)
+		}
+		e.keys = append(e.keys, string(appendString(nil, name))+":")
+	}
+	return e, nil
+}
+
+// AppendRow appends a record with a value for each field; one that is missing is the zero Value.
+// A value that the format cannot hold gives a *scope.Fault. After an error, dst is as it was.
+func (e *Encoder) AppendRow(dst []byte, values []scope.Value, env *scope.Env) ([]byte, error) {
+	row, err := e.Format.row(e, append(dst, Ready), values, env)
+	if err != nil {
+		return dst, err
+	}
+	return row, nil
+}
+
+// AppendLine appends a record that is a value as plain text, and a line feed. It fails as AppendRow does.
+func AppendLine(dst []byte, v scope.Value, env *scope.Env) ([]byte, error) {
+	text, err := textOf(v, env)
+	if err != nil {
+		return dst, err
+	}
+	return append(append(append(dst, Ready), text...), '\n'), nil
+}
+
+// textOf returns a value as it is printed, which for a list or an object is JSON.
+func textOf(v scope.Value, env *scope.Env) (string, error) {
+	text, err := v.Text(env)
+	if err == nil && !utf8.ValidString(text) {
+		err = checkText(text)
+	}
+	return text, err
+}
+
+// checkText finds what is neither UTF-8 nor the signal for a count.
+func checkText(s string) error {
+	for i, r := range s {
+		switch c := s[i]; {
+		case r != utf8.RuneError, c == writer.RecordCount, c == writer.PartNumber:
+		case c == 0xED && len(s) >= i+3: // how data keeps half of a surrogate pair
+			return scope.Faultf("ValueError", "character %U cannot be written as UTF-8", 0xD000|rune(s[i+1]&0x3F)<<6|rune(s[i+2]&0x3F))
+		case !utf8.Valid(borrow.Bytes(s[i:min(i+3, len(s))])):
+			return scope.Faultf("ValueError", "byte 0x%02X is not UTF-8", c)
+		}
+	}
+	return nil
+}
+
+var anyChild = scope.KeyOf("*")
+
+// structure calls use with the first element of a set parsed, if that has children and no text of
+// its own. Any other element stands for its text.
+func (e *Encoder) structure(v scope.Value, env *scope.Env, use func(*Converter, int32) error) (used bool, err error) {
+	if v, err = v.Get(scope.IndexKey(0), env); err != nil || v.Kind() != scope.Node {
+		return false, err
+	}
+	if child, err := v.Get(anyChild, env); err != nil || child.Kind() == scope.Missing {
+		return false, err
+	}
+	c := e.converters.Get().(*Converter)
+	defer e.converters.Put(c)
+	container, at := v.Container()
+	if c.copied, err = container.(scope.Element).AppendMarkup(c.copied[:0], at); err != nil {
+		return false, err
+	}
+	top := c.parse(borrow.String(c.copied))
+	if c.nodes[top].hasText {
+		return false, nil
+	}
+	if err := use(c, top); err != nil {
+		return true, scope.Faultf("ValueError", "%v", err)
+	}
+	return true, nil
+}

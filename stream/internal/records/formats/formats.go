@@ -1,0 +1,88 @@
+// Package formats makes single records in each format of the output. Package records joins them.
+//
+// A record is made either of the values of fields, by an Encoder, or of markup, by a Converter.
+// Both can run on any thread, so what they make still has to travel through the output with its
+// signals. It is UTF-8 but for three marks, which like the signals never occur in that:
+//
+//   - Ready comes before a record that is in its format already. It also keeps an empty line from
+//     passing for a record that was dropped.
+//   - Guard stands for the apostrophe before a cell that a spreadsheet would run. The cells are
+//     counted only when it is known which records are written.
+//   - CellEnd ends each path and each cell of an element as a row, whose columns are not known yet.
+//
+// To add a format, write a file that registers a Format.
+package formats
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/fault"
+)
+
+// The marks.
+const (
+	Ready   = 0xF7
+	Guard   = 0xF6
+	CellEnd = 0xF5
+)
+
+// Format is one format of the output.
+type Format struct {
+	Name string
+	// Table is set if records are rows of cells.
+	Table *Table
+
+	suffixes []string // of the names of files
+	// layout returns what surrounds records that have these fields, or fails if they cannot be named so.
+	layout func(fields []string) (Layout, error)
+	// row appends the values of the fields.
+	row func(e *Encoder, dst []byte, values []scope.Value, env *scope.Env) ([]byte, error)
+	// element appends the record that c has parsed. It is nil if markup is rewritten as a stream.
+	element func(c *Converter, dst []byte, top int32) ([]byte, error)
+}
+
+// Layout is what surrounds the records of one file.
+type Layout struct {
+	Head, Separator, Tail string
+	Empty                 string // the whole file, if it has no records
+}
+
+func noLayout([]string) (Layout, error) { return Layout{}, nil }
+
+var registry = map[string]*Format{}
+
+func register(f *Format) *Format {
+	registry[f.Name] = f
+	return f
+}
+
+// Names lists the formats.
+func Names() []string { return slices.Sorted(maps.Keys(registry)) }
+
+// Lookup finds a format by its name.
+func Lookup(name string) (*Format, error) {
+	if f := registry[name]; f != nil {
+		return f, nil
+	}
+	return nil, fault.Usagef("there is no output format %q: use one of %s", name, strings.Join(Names(), ", "))
+}
+
+// ForFile returns the format that the name of a file suggests, or nil.
+func ForFile(name string) *Format {
+	name = strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(name), ".gz"), ".zst")
+	for _, f := range registry {
+		if slices.ContainsFunc(f.suffixes, func(suffix string) bool { return strings.HasSuffix(name, suffix) }) {
+			return f
+		}
+	}
+	return nil
+}
+
+// Layout returns what surrounds records that have these fields or columns.
+func (f *Format) Layout(fields []string) (Layout, error) { return f.layout(fields) }
+
+// Converts reports whether records of markup need a Converter. If not, they are written as a stream.
+func (f *Format) Converts() bool { return f.element != nil }

@@ -1,0 +1,167 @@
+package formats
+
+import (
+	"slices"
+
+	"github.com/talstream/talstream/scope"
+)
+
+// JSON is one array, with each record on a line.
+var JSON = register(&Format{
+	Name: "json", suffixes: []string{".json"},
+	layout: func([]string) (Layout, error) {
+		return Layout{Head: "[", Separator: ",", Tail: "\n]\n", Empty: "[]\n"}, nil
+	},
+	row: func(e *Encoder, dst []byte, values []scope.Value, env *scope.Env) ([]byte, error) {
+		return e.appendObject(append(dst, '\n'), values, env)
+	},
+	element: func(c *Converter, dst []byte, top int32) ([]byte, error) {
+		return c.appendElement(append(dst, '\n'), top)
+	},
+})
+
+// appendObject appends the values of the fields.
+func (e *Encoder) appendObject(dst []byte, values []scope.Value, env *scope.Env) (_ []byte, err error) {
+	dst = append(dst, '{')
+	for i, v := range values {
+		if dst, err = e.appendValue(append(dst, e.keys[i]...), v, env); err != nil {
+			return dst, err
+		}
+		dst = append(dst, ',')
+	}
+	return closeWith(dst, '}'), nil
+}
+
+// closeWith ends a list or an object whose members are each followed by a comma.
+func closeWith(dst []byte, bracket byte) []byte {
+	if last := len(dst) - 1; dst[last] == ',' {
+		dst = dst[:last]
+	}
+	return append(dst, bracket)
+}
+
+func (e *Encoder) appendValue(dst []byte, v scope.Value, env *scope.Env) ([]byte, error) {
+	switch v.Kind() {
+	case scope.List, scope.Object:
+		return e.appendItems(dst, v, env)
+	case scope.Node:
+		used, err := e.structure(v, env, func(c *Converter, top int32) (err error) {
+			c.start = len(dst)
+			dst, err = c.appendElement(dst, top)
+			return err
+		})
+		if used || err != nil {
+			return dst, err
+		}
+		fallthrough
+	case scope.String:
+		text, err := textOf(v, env)
+		return appendString(dst, text), err
+	}
+	return v.AppendJSON(dst, env)
+}
+
+func (e *Encoder) appendItems(dst []byte, v scope.Value, env *scope.Env) ([]byte, error) {
+	brackets, start := "[]", len(dst)
+	if v.Kind() == scope.Object {
+		brackets = "{}"
+	}
+	dst = append(dst, brackets[0])
+	for item, err := range v.All(env) {
+		if err == nil && v.Kind() == scope.Object {
+			var key scope.Value
+			var name string
+			key, item = item.Pair()
+			name, err = textOf(key, env)
+			dst = append(appendString(dst, name), ':')
+		}
+		if err == nil {
+			dst, err = e.appendValue(dst, item, env)
+		}
+		if err == nil && len(dst)-start > e.MaxRecord {
+			err = env.TooBig()
+		}
+		if err != nil {
+			return dst, err
+		}
+		dst = append(dst, ',')
+	}
+	return closeWith(dst, brackets[1]), nil
+}
+
+// appendElement appends a node as xmltodict would. Names in XML need no escapes.
+func (c *Converter) appendElement(dst []byte, id int32) (_ []byte, err error) {
+	n, attributes := &c.nodes[id], c.attributesOf(id)
+	if n.child == 0 && len(attributes) == 0 {
+		text, err := c.text(id)
+		if text == "" {
+			return append(dst, "null"...), err
+		}
+		return appendString(dst, text), err
+	}
+	dst = append(dst, '{')
+	for _, a := range attributes {
+		value, err := c.value(id, a)
+		if err != nil {
+			return dst, err
+		}
+		dst = append(appendString(append(append(append(dst, `"@`...), a.name...), `":`...), value), ',')
+	}
+	c.group(id)
+	for child := n.child; child != 0 && err == nil; child = c.nodes[child].sibling {
+		if c.nodes[child].position == 0 {
+			dst, err = c.appendMember(dst, child)
+			dst = append(dst, ',')
+		}
+	}
+	if n.hasText && err == nil {
+		var text string
+		text, err = c.text(id)
+		dst = appendString(append(dst, `"#text":`...), text)
+	}
+	if err != nil {
+		return dst, err
+	}
+	return closeWith(dst, '}'), c.checkSize(dst)
+}
+
+// appendMember appends a child and its later siblings of the same name.
+func (c *Converter) appendMember(dst []byte, id int32) (_ []byte, err error) {
+	name := c.name(id)
+	dst = append(append(append(dst, '"'), name...), `":`...)
+	if c.nodes[id].same == 0 && !slices.Contains(c.Lists, name) {
+		return c.appendElement(dst, id)
+	}
+	for dst = append(dst, '['); id != 0 && err == nil; id = c.nodes[id].same {
+		dst, err = c.appendElement(dst, id)
+		dst = append(dst, ',')
+	}
+	return closeWith(dst, ']'), err
+}
+
+var needsEscape = func() (set [256]bool) {
+	for c := range ' ' {
+		set[c] = true
+	}
+	set['"'], set['\\'] = true, true
+	return set
+}()
+
+func appendString(dst []byte, s string) []byte {
+	const hex = "0123456789abcdef"
+	for dst = append(dst, '"'); ; {
+		i := indexOf(s, &needsEscape)
+		if dst = append(dst, s[:i]...); i == len(s) {
+			return append(dst, '"')
+		}
+		switch c := s[i]; c {
+		case '"', '\\':
+			dst = append(dst, '\\', c)
+		case '\b', '\t', '\n', '\f', '\r':
+			dst = append(dst, '\\', "btn fr"[c-'\b'])
+		default:
+			dst = append(dst, '\\', 'u', '0', '0', hex[c>>4], hex[c&15])
+		}
+		s = s[i+1:]
+	}
+}

@@ -1,0 +1,16 @@
+package formats
+
+import "github.com/talstream/talstream/scope"
+
+// NDJSON has one JSON value to a line.
+var NDJSON = register(&Format{
+	Name: "ndjson", suffixes: []string{".ndjson", ".jsonl"}, layout: noLayout,
+	row: func(e *Encoder, dst []byte, values []scope.Value, env *scope.Env) ([]byte, error) {
+		dst, err := e.appendObject(dst, values, env)
+		return append(dst, '\n'), err
+	},
+	element: func(c *Converter, dst []byte, top int32) ([]byte, error) {
+		dst, err := c.appendElement(dst, top)
+		return append(dst, '\n'), err
+	},
+})

@@ -1,0 +1,108 @@
+package records
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/talstream/talstream/stream/internal/writer"
+)
+
+// extent is the size of some output whose counts are not known yet.
+type extent struct {
+	bytes          int64 // if each count has one digit
+	records, parts int64 // how often it has RecordCount and PartNumber
+}
+
+func (e extent) plus(other extent) extent {
+	return extent{e.bytes + other.bytes, e.records + other.records, e.parts + other.parts}
+}
+
+// in returns the size in a part, given that of a digit.
+func (e extent) in(p *Part, digit int64) int64 {
+	return e.bytes + digit*(e.records*moreDigits(p.Records)+e.parts*moreDigits(int64(p.Number)))
+}
+
+// moreDigits counts the digits of n after the first.
+func moreDigits(n int64) (more int64) {
+	for ; n >= 10; n /= 10 {
+		more++
+	}
+	return more
+}
+
+// measure returns the extent of a stretch of a spool in the output's charset.
+func (s *splitter) measure(r *spoolReader, offset, size int64, piece bool) (extent, error) {
+	if cfg := &s.output.cfg; s.Bytes == 0 || cfg.Encode == nil && !cfg.Counts {
+		return extent{bytes: size}, nil
+	}
+	return s.extentOf(piece, func(w io.Writer) error { return r.copy(w, offset, size) })
+}
+
+func (s *splitter) extentOf(piece bool, write func(io.Writer) error) (e extent, err error) {
+	cfg := &s.output.cfg
+	var encoder io.WriteCloser = unclosed{writeFunc(func(p []byte) error { e.bytes += int64(len(p)); return nil })}
+	if cfg.Encode != nil {
+		encoder = cfg.Encode(encoder, piece)
+	}
+	zeros := counts{to: encoder, expected: cfg.Counts}
+	err = write(writeFunc(func(p []byte) error {
+		e.records += int64(bytes.Count(p, []byte{writer.RecordCount}))
+		e.parts += int64(bytes.Count(p, []byte{writer.PartNumber}))
+		_, err := zeros.Write(p)
+		return err
+	}))
+	err = cmp.Or(err, encoder.Close())
+	return e, err
+}
+
+// plan returns the parts, without their sizes. There is at least one.
+func (s *splitter) plan(frames, records *spoolReader) ([]Part, error) {
+	frame, err := s.measure(frames, 0, s.frame.Size(), false)
+	if err != nil {
+		return nil, err
+	}
+	if s.Bytes > 0 && frame.bytes > s.Bytes {
+		return nil, fmt.Errorf("what surrounds the records takes %d bytes, and a part may have only %d (raise --split-bytes)", frame.bytes, s.Bytes)
+	}
+	digit, err := s.extentOf(true, func(w io.Writer) error { _, err := io.WriteString(w, "0"); return err })
+	if err != nil {
+		return nil, err
+	}
+	if s.current.number == 0 {
+		return []Part{{Number: 1}}, nil
+	}
+	var size extent // of the last part
+	parts, entries, group := make([]Part, 0, s.index.groups), s.index.read(), int64(-1)
+	for range s.current.number {
+		e, err := readEntry(entries)
+		if err = cmp.Or(err, context.Cause(s.output.ctx)); err != nil {
+			return nil, err
+		}
+		record, err := s.measure(records, e.offset, e.size, true)
+		if err != nil {
+			return nil, err
+		}
+		next := Part{Number: 1, Records: 1}
+		if e.group == group {
+			last := &parts[len(parts)-1]
+			grown, grownSize := *last, size.plus(record).plus(extent{bytes: int64(len(s.separator))})
+			grown.Records++
+			if (s.Records == 0 || grown.Records <= s.Records) && (s.Bytes == 0 || grownSize.in(&grown, digit.bytes) <= s.Bytes) {
+				*last, size = grown, grownSize
+				continue
+			}
+			next.Key, next.Number = last.Key, last.Number+1
+		} else if next.Key, err = records.key(e); err != nil {
+			return nil, err
+		}
+		parts, size, group = append(parts, next), frame.plus(record), e.group
+		if alone := size.in(&next, digit.bytes); s.Bytes > 0 && alone > s.Bytes {
+			return nil, fmt.Errorf("record %d of the output is too big for any part: with what surrounds it, it takes %d bytes of %d (raise --split-bytes)",
+				e.number, alone, s.Bytes)
+		}
+	}
+	return parts, nil
+}
