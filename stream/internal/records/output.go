@@ -186,6 +186,11 @@ func (o *Output) stages(w io.Writer, layout formats.Layout) (next stage) {
 		j := newJoiner(o, w, layout.Separator)
 		next, o.buffer, o.closers = j, j.out, append(o.closers, j.counts.waiting.Close)
 	}
+	if o.cfg.Kind == Select && !o.isData() {
+		if next = (lines{next}); o.cfg.Indent != nil {
+			next = &trimmed{stage: next}
+		}
+	}
 	if o.cfg.Indent != nil {
 		i := newIndenter(next, &o.cfg)
 		next, o.closers = i, append(o.closers, i.Close)
@@ -197,9 +202,6 @@ func (o *Output) stages(w io.Writer, layout formats.Layout) (next stage) {
 	}
 	if o.isData() {
 		return newFormatter(o, &framer{next: next, layout: layout})
-	}
-	if o.cfg.Kind == Select {
-		next = lines{next}
 	}
 	if o.Format == formats.Text {
 		next = &extractor{next, formats.NewExtractor(o.cfg.DTD)}

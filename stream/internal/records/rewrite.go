@@ -3,6 +3,8 @@ package records
 // The stages here rewrite markup as a stream, so its records may be of any size.
 
 import (
+	"bytes"
+
 	"github.com/talstream/talstream/stream/internal/indent"
 	"github.com/talstream/talstream/stream/internal/records/formats"
 	"github.com/talstream/talstream/stream/internal/writer"
@@ -18,6 +20,27 @@ func (l lines) EndRecord(keys [][]byte) error {
 		return err
 	}
 	return l.stage.EndRecord(keys)
+}
+
+// trimmed takes the line break off the start of each record, and what is between the records.
+// The indenter puts it there, but a record on a line of its own has it at its end.
+type trimmed struct {
+	stage
+	atStart bool
+}
+
+func (t *trimmed) Between([]byte) error { return nil }
+
+func (t *trimmed) StartRecord() error {
+	t.atStart = true
+	return t.stage.StartRecord()
+}
+
+func (t *trimmed) InRecord(text []byte) error {
+	if t.atStart {
+		text, t.atStart = bytes.TrimPrefix(text, lineFeed), false
+	}
+	return t.stage.InRecord(text)
 }
 
 // extractor passes on only the character data.

@@ -47,8 +47,15 @@ func (e *Encoder) Largest() int { return min(e.MaxRecord, math.MaxInt32) }
 
 // Append appends a record of well-formed content. One element is converted without its name;
 // anything else, as if it were the content of one. After an error, dst is as it was.
-func (c *Converter) Append(dst, record []byte, dtd *markup.DTD) ([]byte, error) {
-	c.dtd, c.start = dtd, len(dst)
+func (c *Converter) Append(dst, record []byte, dtd *markup.DTD) (_ []byte, err error) {
+	if c.dtd, c.start = dtd, len(dst); dtd.HasMarkup() { // the elements in entities count like any others
+		if c.copied, err = dtd.AppendDetached(c.copied[:0], borrow.String(record)); err != nil {
+			return dst, err
+		}
+		if record = c.copied; len(record) > c.Largest() {
+			return dst, fmt.Errorf("with its entities it is larger than the limit of %d bytes (raise --max-record)", c.Largest())
+		}
+	}
 	out, err := c.Format.element(c, append(dst, Ready), c.parse(borrow.String(record)))
 	if err != nil {
 		return dst, err
@@ -191,8 +198,14 @@ func (c *Converter) attributesOf(id int32) []attribute {
 	return c.attributes
 }
 
-func (c *Converter) value(id int32, a attribute) (string, error) {
-	return c.dtd.Value(c.name(id), a.name, a.literal)
+// value returns that of an attribute, which is good until the next call of value or text.
+func (c *Converter) value(id int32, a attribute) (_ string, err error) {
+	if c.dtd != nil || strings.IndexByte(a.literal, '&') < 0 || strings.ContainsAny(a.literal, "\t\n\r") {
+		return c.dtd.Value(c.name(id), a.name, a.literal)
+	}
+	// Only references are to be resolved, as in text, and that needs no new memory.
+	c.scratch, err = c.dtd.AppendText(c.scratch[:0], a.literal)
+	return borrow.String(c.scratch), err
 }
 
 // text returns all the text in a node, which is good until the next call.

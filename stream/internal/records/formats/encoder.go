@@ -2,6 +2,7 @@ package formats
 
 import (
 	"slices"
+	"strings"
 	"sync"
 	"unicode/utf8"
 
@@ -78,7 +79,7 @@ func checkText(s string) error {
 		case r != utf8.RuneError, c == writer.RecordCount, c == writer.PartNumber:
 		case c == 0xED && len(s) >= i+3: // how data keeps half of a surrogate pair
 			return scope.Faultf("ValueError", "character %U cannot be written as UTF-8", 0xD000|rune(s[i+1]&0x3F)<<6|rune(s[i+2]&0x3F))
-		case !utf8.Valid(borrow.Bytes(s[i:min(i+3, len(s))])):
+		case !strings.HasPrefix(s[i:], "\uFFFD"):
 			return scope.Faultf("ValueError", "byte 0x%02X is not UTF-8", c)
 		}
 	}
