@@ -2,10 +2,12 @@ package records
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"container/heap"
 	"context"
 	"encoding/binary"
+	"hash/maphash"
 	"io"
 	"slices"
 
@@ -45,7 +47,6 @@ type index struct {
 	byKey   bool
 	entries spool.Spool
 	count   int64
-	groups  int // known once it is sorted
 	encoded []byte
 
 	// The first keys are in a map. The groups of the others are looked up when all have come.
@@ -53,12 +54,18 @@ type index struct {
 	room   int64 // for more of them, in bytes
 	budget *spill.Budget
 	others *spill.Index
+	// recent has some keys that are in others. A key that is added there again and again would
+	// make one part of its table large.
+	recent [recentKeys][]byte
+	seed   maphash.Seed
 }
 
 const (
-	mapEntrySize = 64 // about what a key takes in a map, besides its text
-	entrySize    = 48
-	memoryShare  = 8 // the map and a sorted run each take the budget divided by this
+	mapEntrySize  = 64 // about what a key takes in a map, besides its text
+	entrySize     = 48
+	recentKeys    = 256
+	longestRecent = 4 << 10
+	memoryShare   = 8 // the map and a sorted run each take the budget divided by this
 )
 
 func newIndex(cfg *Config) *index {
@@ -101,7 +108,14 @@ func (x *index) groupOf(key []byte, number int64) (int64, error) {
 		return number, nil
 	}
 	if x.others == nil {
-		x.others = spill.NewIndex(x.budget)
+		x.others, x.seed = spill.NewIndex(x.budget), maphash.MakeSeed()
+	}
+	slot := &x.recent[maphash.Bytes(x.seed, key)%recentKeys]
+	if *slot != nil && bytes.Equal(*slot, key) {
+		return 0, nil
+	}
+	if len(key) <= longestRecent {
+		*slot = append(slices.Grow((*slot)[:0], 1), key...) // not nil, even for an empty key
 	}
 	x.encoded = appendUvarints(x.encoded[:0], number)
 	return 0, x.others.Add(borrow.String(key), x.encoded, nil)
@@ -163,9 +177,7 @@ func (x *index) fill(batch []entry, entries *bufio.Reader, keyOf func(entry) (st
 			group, _ := binary.Uvarint(found.Value)
 			e.group = int64(group)
 		}
-		if batch[i] = e; e.group == e.number {
-			x.groups++
-		}
+		batch[i] = e
 	}
 	return nil
 }

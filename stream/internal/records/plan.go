@@ -1,6 +1,7 @@
 package records
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"context"
@@ -58,51 +59,73 @@ func (s *splitter) extentOf(piece bool, write func(io.Writer) error) (e extent, 
 	return e, err
 }
 
-// plan returns the parts, without their sizes. There is at least one.
-func (s *splitter) plan(frames, records *spoolReader) ([]Part, error) {
+// plan notes the parts in s.planned. There is at least one.
+func (s *splitter) plan(frames, records *spoolReader) error {
 	frame, err := s.measure(frames, 0, s.frame.Size(), false)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if s.Bytes > 0 && frame.bytes > s.Bytes {
-		return nil, fmt.Errorf("what surrounds the records takes %d bytes, and a part may have only %d (raise --split-bytes)", frame.bytes, s.Bytes)
+		return fmt.Errorf("what surrounds the records takes %d bytes, and a part may have only %d (raise --split-bytes)", frame.bytes, s.Bytes)
 	}
 	digit, err := s.extentOf(true, func(w io.Writer) error { _, err := io.WriteString(w, "0"); return err })
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if s.current.number == 0 {
-		return []Part{{Number: 1}}, nil
+		return s.note(Part{Number: 1})
 	}
-	var size extent // of the last part
-	parts, entries, group := make([]Part, 0, s.index.groups), s.index.read(), int64(-1)
+	var last Part
+	var size extent // of that
+	entries, group := s.index.read(), int64(-1)
 	for range s.current.number {
 		e, err := readEntry(entries)
 		if err = cmp.Or(err, context.Cause(s.output.ctx)); err != nil {
-			return nil, err
+			return err
 		}
 		record, err := s.measure(records, e.offset, e.size, true)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		next := Part{Number: 1, Records: 1}
 		if e.group == group {
-			last := &parts[len(parts)-1]
-			grown, grownSize := *last, size.plus(record).plus(extent{bytes: int64(len(s.separator))})
+			grown, grownSize := last, size.plus(record).plus(extent{bytes: int64(len(s.separator))})
 			grown.Records++
 			if (s.Records == 0 || grown.Records <= s.Records) && (s.Bytes == 0 || grownSize.in(&grown, digit.bytes) <= s.Bytes) {
-				*last, size = grown, grownSize
+				last, size = grown, grownSize
 				continue
 			}
 			next.Key, next.Number = last.Key, last.Number+1
 		} else if next.Key, err = records.key(e); err != nil {
-			return nil, err
+			return err
 		}
-		parts, size, group = append(parts, next), frame.plus(record), e.group
+		if last.Records > 0 {
+			if err := s.note(last); err != nil {
+				return err
+			}
+		}
+		last, size, group = next, frame.plus(record), e.group
 		if alone := size.in(&next, digit.bytes); s.Bytes > 0 && alone > s.Bytes {
-			return nil, fmt.Errorf("record %d of the output is too big for any part: with what surrounds it, it takes %d bytes of %d (raise --split-bytes)",
+			return fmt.Errorf("record %d of the output is too big for any part: with what surrounds it, it takes %d bytes of %d (raise --split-bytes)",
 				e.number, alone, s.Bytes)
 		}
 	}
-	return parts, nil
+	return s.note(last)
+}
+
+func (s *splitter) note(p Part) error {
+	_, err := s.planned.Write(append(appendUvarints(nil, p.Records, int64(p.Number), int64(len(p.Key))), p.Key...))
+	return err
+}
+
+// readPart reads what note has written.
+func readPart(r *bufio.Reader) (p Part, err error) {
+	var number, keySize int64
+	if err = readUvarints(r, &p.Records, &number, &keySize); err != nil {
+		return p, err
+	}
+	key := make([]byte, keySize)
+	_, err = io.ReadFull(r, key)
+	p.Key, p.Number = string(key), int(number)
+	return p, err
 }

@@ -18,20 +18,21 @@ type splitter struct {
 	output    *Output
 	separator string // between two records of a part
 
-	frame, records spool.Spool
-	index          *index
-	current        entry
+	frame, records, planned spool.Spool
+	index                   *index
+	current                 entry
 }
 
 func newSplitter(o *Output, separator string) *splitter {
 	s := &splitter{Split: o.cfg.Split, output: o, separator: separator, index: newIndex(&o.cfg)}
-	s.frame.Dir, s.records.Dir = o.cfg.TempDir, o.cfg.TempDir
+	s.frame.Dir, s.records.Dir, s.planned.Dir = o.cfg.TempDir, o.cfg.TempDir, o.cfg.TempDir
 	return s
 }
 
 func (s *splitter) close() {
 	s.frame.Close()
 	s.records.Close()
+	s.planned.Close()
 	s.index.close()
 }
 
@@ -69,14 +70,27 @@ func (s *splitter) finish() error {
 	if err := s.index.sort(o.ctx, w.records.key); err != nil {
 		return err
 	}
-	parts, err := s.plan(&w.frame, &w.records)
+	if err := s.plan(&w.frame, &w.records); err != nil {
+		return err
+	}
 	w.entries, w.out = s.index.read(), bufio.NewWriterSize(nil, bufferSize)
-	for i := 0; i < len(parts) && err == nil; i++ {
-		if err = w.write(&parts[i]); err == nil {
-			o.result.Parts = parts[:i+1]
+	for planned := bufio.NewReader(s.planned.Reader()); ; {
+		part, err := readPart(planned)
+		if err == io.EOF {
+			return nil
+		}
+		if err == nil {
+			err = w.write(&part)
+		}
+		if err != nil {
+			return err
+		}
+		if s.Written == nil {
+			o.result.Parts = append(o.result.Parts, part)
+		} else if err := s.Written(part); err != nil {
+			return err
 		}
 	}
-	return err
 }
 
 // partWriter writes the parts in the order of the index.
