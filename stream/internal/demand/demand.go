@@ -187,7 +187,7 @@ func (n *Node) Open() bool { return n == nil || n.entire }
 func (n *Node) Revisited() bool { return n != nil && n.revisited }
 
 // OnlyLooped reports whether loops are all that reads n.
-func (n *Node) OnlyLooped() bool { return n.Looped() && !n.entire && len(n.keys) == 0 }
+func (n *Node) OnlyLooped() bool { return n.Looped() && !n.whole && len(n.keys) == 0 }
 
 // Keyed reports whether n is known to be asked for computed keys.
 func (n *Node) Keyed() bool { return n != nil && n.keyed }

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/markup"
 )
 
 // elements is a set of XML elements that were kept one by one, and so no longer share a tree.
@@ -12,12 +13,8 @@ type elements struct{ members []scope.Value }
 // element is the container of one of them.
 type element interface {
 	scope.Element
+	markup.Copier
 	fileRecord
-}
-
-// parentElement is an element that can give the markup between its tags.
-type parentElement interface {
-	AppendInnerMarkup(dst []byte, at int64) ([]byte, error)
 }
 
 func elementsOf(members []scope.Value) scope.Value {
@@ -73,17 +70,17 @@ func (e *elements) Own(int64) (scope.Container, int64) { return e, 0 }
 
 func (e *elements) Text(_ int64, env *scope.Env) (string, error) { return e.members[0].Text(env) }
 
-func (e *elements) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
+func (e *elements) AppendCopy(dst []byte, _ int64, inner bool, there *markup.Namespaces) ([]byte, error) {
 	first, at := e.first()
-	return first.AppendMarkup(dst, at)
+	return first.AppendCopy(dst, at, inner, there)
+}
+
+func (e *elements) AppendMarkup(dst []byte, _ int64) ([]byte, error) {
+	return e.AppendCopy(dst, 0, false, nil)
 }
 
 func (e *elements) AppendInnerMarkup(dst []byte, _ int64) ([]byte, error) {
-	first, at := e.first()
-	if parent, ok := first.(parentElement); ok {
-		return parent.AppendInnerMarkup(dst, at)
-	}
-	return dst, scope.Faultf("TypeError", "this element cannot give its inner markup")
+	return e.AppendCopy(dst, 0, true, nil)
 }
 
 func (e *elements) FileName(int64) string {

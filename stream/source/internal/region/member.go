@@ -14,6 +14,13 @@ func (p *pass) readOne(b *batch, h format.Head) (held bool, err error) {
 	fresh := p.Shape != format.List && (p.again || h.Offset >= p.frontier.Offset)
 	wanted := fresh && p.indexes(h.Name, 0)
 	switch child := p.children[h.Offset]; {
+	case !p.takes(h.Name) && !wanted && p.current != nil && p.currentAt == h.Offset && !p.current.checked:
+		if err := p.current.finish(); err != nil {
+			return false, err
+		}
+		p.seek(p.current.frontier)
+		p.passed(b.from, false)
+		return false, nil
 	case p.takes(h.Name) && p.items.transit:
 		p.giveOut(b, h, cmp.Or(child, p.enterWay()), wanted)
 		return false, nil
@@ -149,6 +156,12 @@ func (p *pass) giveOut(b *batch, h format.Head, child *region, wanted bool) {
 	if p.takes(h.Name) {
 		b.large, b.largeName, b.largeOffset = child.value(), h.Name, h.Offset
 		b.largeOrigin = scope.Origin{File: p.Name, Line: h.At.Line, Column: h.At.Column}
+	}
+	if p.consuming {
+		p.current, p.currentAt = child, h.Offset
+		if !p.items.transit {
+			delete(p.children, h.Offset) // only this loop reads it, so it may become a gap
+		}
 	}
 	p.inside, p.insideFrom, p.insideEnd = child, b.from, format.Point{}
 }

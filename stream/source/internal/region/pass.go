@@ -40,6 +40,9 @@ func (r *region) newPass(from format.Point) *pass {
 
 func (p *pass) takeWalker() {
 	spare, _ := spareWalkers.Get().(format.Walker)
+	if p.Window != 0 {
+		spare = nil // its window may be larger than the one that was asked for
+	}
 	p.walker = p.format.NewWalker(spare)
 	p.seek(p.resume)
 }
@@ -117,7 +120,9 @@ func (p *pass) leave() error {
 		}
 		end = child.frontier
 	}
-	p.inside = nil
+	if p.inside = nil; p.current == child {
+		p.current = nil
+	}
 	child.giveBack()
 	p.seek(end)
 	kept := child.pinned.Load() || p.items != nil && !p.items.transit && p.items.demand.Item().Revisited()

@@ -105,7 +105,9 @@ func (k *kept) addChunk() error {
 		k.budget.Give(int(k.chunk))
 	}
 	memory, err := k.shelveOldest()
-	k.recent = append(k.recent, memory[:0])
+	if err == nil {
+		k.recent = append(k.recent, memory[:0])
+	}
 	return err
 }
 
@@ -142,9 +144,10 @@ func (k *kept) shelveAll() error {
 	k.giveBack()
 	for len(k.recent) > 0 {
 		memory, err := k.shelveOldest()
-		if spareChunks.Put(&memory); err != nil {
+		if err != nil {
 			return err
 		}
+		spareChunks.Put(&memory)
 	}
 	k.recent = nil
 	return nil

@@ -25,6 +25,10 @@ type region struct {
 	gaps     []gap
 	children map[int64]*region // by the offset of their first byte
 
+	// current is the large member that a consuming loop is in. A pipe may have forgotten part of it.
+	current   *region
+	currentAt int64
+
 	// The first member of each name that has been passed, as far as it is wanted.
 	index   map[string]scope.Value // the zero Value for a name that is known to be absent
 	names   []string               // the first few, for hints
