@@ -1,10 +1,12 @@
 package eval
 
 import (
+	"fmt"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/talstream/talstream/internal/xpath"
 	"github.com/talstream/talstream/scope"
 )
 
@@ -13,6 +15,7 @@ type path struct {
 	steps     []step // the first is a name
 	start     start
 	plain     bool // no step is computed, and none may be grouping
+	notXML    int  // the last step that cannot be one in XML, or 0
 	otherwise node
 }
 
@@ -35,19 +38,24 @@ const (
 var starts = map[string]start{"local": inLocals, "global": inGlobals, "var": inVariables}
 
 func (c *compiler) path(kind, source string, offset int, role Role) (node, error) {
-	choice, rest, more := strings.Cut(source, "|")
+	choice, rest, more := cut(source, '|')
 	text, at := trim(choice, offset)
 	if text == "" {
 		return nil, syntaxError(at, "an expression is missing").WithHint("for empty text, write string:")
 	}
 	p := &path{start: starts[kind], plain: true}
 	var use scope.Use
-	for i, segment := range strings.Split(text, "/") {
+	for i, segment := range split(text) {
 		name, computed := strings.CutPrefix(segment, "?")
-		if name == "" {
+		if name == "" && i == 0 && strings.HasPrefix(text, "//") {
+			return nil, syntaxError(at, "the path has an empty step").WithHint("a path begins with a name, as in here" + text + "; text needs string: before it")
+		} else if name == "" || name == "/" {
 			return nil, syntaxError(at, "the path has an empty step").WithHint("text needs string: before it")
 		}
 		p.steps = append(p.steps, step{scope.KeyOf(name), computed, at})
+		if i > 0 && !computed && xpath.Check(p.steps[i].key) != nil {
+			p.notXML = i
+		}
 		p.plain = p.plain && !computed && (i == 0 || !isGrouping(p.steps[i-1]))
 		at += len(segment) + 1
 		switch {
@@ -69,6 +77,28 @@ func (c *compiler) path(kind, source string, offset int, role Role) (node, error
 	return p, err
 }
 
+// cut is strings.Cut, except inside the quoted value of a test.
+func cut(s string, separator byte) (before, after string, found bool) {
+	if i := xpath.Index(s, separator); i >= 0 {
+		return s[:i], s[i+1:], true
+	}
+	return s, "", false
+}
+
+// split takes a path apart. A step behind // keeps one of the slashes.
+func split(text string) (segments []string) {
+	for more := true; more; {
+		slash := ""
+		if len(segments) > 0 && strings.HasPrefix(text, "/") {
+			slash, text = "/", text[1:]
+		}
+		var segment string
+		segment, text, more = cut(text, '/')
+		segments = append(segments, slash+segment)
+	}
+	return segments
+}
+
 func isGrouping(s step) bool { return !s.computed && (s.key.Text == "first" || s.key.Text == "last") }
 
 func (p *path) eval(env *scope.Env, why purpose) (scope.Value, error) {
@@ -76,10 +106,21 @@ func (p *path) eval(env *scope.Env, why purpose) (scope.Value, error) {
 	switch {
 	case v.Kind() != scope.Missing || err != nil:
 		return v, err
+	case taken > 0 && taken <= p.notXML && p.endsInXML(env, taken):
+		s := p.steps[p.notXML]
+		f := xpath.Check(s.key)
+		f.Offset += s.offset
+		return v, f
 	case p.otherwise != nil:
 		return p.otherwise.eval(env, why)
 	}
 	return v, p.missing(env, taken, why)
+}
+
+// endsInXML reports whether the first n steps lead to an element.
+func (p *path) endsInXML(env *scope.Env, n int) bool {
+	owner, _, _ := p.walk(env, n) // they have just been taken
+	return owner.Kind() == scope.Node
 }
 
 // walk takes the first n steps. If one finds nothing, it returns the zero Value and how many succeeded.
@@ -168,7 +209,9 @@ func (p *path) missing(env *scope.Env, taken int, why purpose) error {
 	}
 	if taken == 0 {
 		f := env.Unknown(key.Text)
-		if strings.ContainsAny(key.Text, `=<>()'"+`) {
+		if name, _, tested := strings.Cut(key.Text, "["); tested && xpath.Of(key.Text) != nil && env.Local(scope.KeyOf(name)).Kind() == scope.Node {
+			f.Hint = "a test goes on a step, and not on a variable: put it where " + name + " is bound, or use python:"
+		} else if strings.ContainsAny(key.Text, `=<>()'"+`) && xpath.Of(key.Text) == nil {
 			f.Hint = "this is read as a path; to compute, put python: before it"
 		} else if first, _ := utf8.DecodeRuneInString(key.Text); len(p.steps) == 1 && !failed.computed && !strings.HasPrefix(f.Hint, "did you mean") &&
 			(f.Hint == "" || strings.Contains(key.Text, " ") || unicode.IsDigit(first) || first == '-') {
@@ -185,5 +228,12 @@ func (p *path) missing(env *scope.Env, taken int, why purpose) error {
 		key, _ := s.resolve(env) // it has just been resolved
 		written = append(written, key.Text)
 	}
-	return scope.At(owner.NoMember(strings.Join(written, "/"), key.Text, env), failed.offset)
+	f := owner.NoMember(strings.Join(written, "/"), key.Text, env)
+	if name, descendant := strings.CutPrefix(key.Text, "/"); descendant && !failed.computed {
+		f.Message, f.Hint = fmt.Sprintf("%s has no descendant %q", strings.Join(written, "/"), name), ""
+		if owner.Kind() != scope.Node {
+			f.Hint = "// looks into XML only"
+		}
+	}
+	return scope.At(f, failed.offset)
 }

@@ -5,6 +5,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/talstream/talstream/internal/xpath"
 	"github.com/talstream/talstream/scope"
 )
 
@@ -85,8 +86,8 @@ func IsIdentifier(s string) bool {
 	return s != "" && barePath(s) == len(s) && !strings.Contains(s, "/")
 }
 
-// Index returns the index of the first c in an expression that is neither inside braces nor
-// inside a quoted string of python:, or -1.
+// Index returns the index of the first c in an expression that is not inside braces, a quoted
+// string of python: or the quoted value of a path's test, or -1.
 func Index(s string, c byte) int {
 	depth, pythonAt, quote := 0, -1, byte(0)
 	for i := 0; i < len(s); i++ {
@@ -99,6 +100,8 @@ func Index(s string, c byte) int {
 			}
 		case b == c && depth == 0:
 			return i
+		case b == '[' && pythonAt < 0:
+			i += max(xpath.TestLen(s[i:])-1, 0)
 		case b == '{':
 			depth++
 		case b == '}' && depth > 0:

@@ -23,7 +23,10 @@ type Node struct {
 	revisited  bool
 	loopsBelow bool
 
-	asList *Node
+	filtered  bool // of elements: not every one of its name is meant
+	hasLocals bool // a key is *:name
+
+	asList, asElements *Node
 }
 
 // Key returns the demand on a member, adding it if it is new.
@@ -65,6 +68,9 @@ func (n *Node) Seal() {
 	n.asList = n.clone()
 	maps.DeleteFunc(n.asList.keys, func(name string, _ *Node) bool { return scope.KeyOf(name).Index < 0 })
 	n.asList.seal()
+	n.asElements = n.clone()
+	n.asElements.rebase()
+	n.asElements.seal()
 	n.seal()
 }
 
@@ -92,7 +98,7 @@ func (n *Node) clone() *Node {
 func (n *Node) seal() {
 	for name := range n.keys {
 		// Two routes lead to the same bytes, so neither may forget them.
-		n.whole = n.whole || n.loops > 0 || scope.KeyOf(name).Index > 0 || (name == "*" || name == "0") && len(n.keys) > 1
+		n.whole = n.whole || n.loops > 0 || scope.KeyOf(name).Index > 0 || (name == "*" || name == "0" || name == descendants) && len(n.keys) > 1
 	}
 	below := func(child *Node, whole bool) {
 		if whole {

@@ -13,6 +13,7 @@ package edit
 import (
 	"slices"
 
+	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/render"
@@ -43,6 +44,7 @@ type editor struct {
 type openElement struct {
 	tag        string
 	namespaces *markup.Namespaces // inside it
+	accepted   []bool             // by each step of the rules
 }
 
 // Run edits a document.
@@ -126,21 +128,23 @@ func (e *editor) editStreamed(token *markup.Token) (err error) {
 	tree := &source.Tree{File: e.name, Namespaces: e.namespaces()}
 	tree.SetTag(token.Tag, scanner.OpenAt(depth), scanner.DTD)
 	e.names.note(tree, 0)
-	t := e.match(tree, 0, e.rules.candidatesFor(tree, &tree.Nodes[0]))
-	if t != nil {
-		defer e.release(t)
+	t := e.newTarget(tree, 0, nil)
+	defer e.release(t)
+	if t.undecided = e.looksInside(tree); t.undecided {
+		t.lead, scanner.Tolerant = slices.Clone(token.Lead), e.r.Reject != nil
+		return t.hold()
 	}
-	if t != nil && depth == 1 && len(e.path) == 0 {
-		t.beginRoot()
+	if err := t.decide(scope.Value{}); err != nil {
+		return err
 	}
-	rejectable := t != nil && t.isRecord && e.r.Reject != nil
+	rejectable := t.isRecord && e.r.Reject != nil
 	if scanner.Tolerant = rejectable; scanner.Soft != nil && !rejectable {
 		return scanner.Soft
 	}
-	if t == nil {
+	if len(t.rules) == 0 {
 		out.Bytes(token.Lead)
 		out.Bytes(token.Tag)
-		end, err := e.streamInside(tree, depth)
+		end, err := e.streamInside(tree, depth, scope.Value{})
 		out.Bytes(end)
 		return err
 	}
@@ -160,9 +164,15 @@ func (e *editor) editStreamed(token *markup.Token) (err error) {
 	return t.hold()
 }
 
-// streamInside edits the content of a streamed element, and returns its end tag.
-func (e *editor) streamInside(tag *source.Tree, depth int) (end []byte, err error) {
-	e.path = append(e.path, openElement{tag.Tag(0), tag.Namespaces.Within(tag.Tag(0), tag.DTD)})
+// streamInside edits the content of a streamed element, and returns its end tag. If the element is
+// on the shelf, it is also given as data.
+func (e *editor) streamInside(tag *source.Tree, depth int, data scope.Value) (end []byte, err error) {
+	m := matcher{editor: e, tree: tag, large: data}
+	open := openElement{tag.Tag(0), tag.Namespaces.Within(tag.Tag(0), tag.DTD), m.accepted()}
+	if m.err != nil {
+		return nil, m.err
+	}
+	e.path = append(e.path, open)
 	end, err = e.stream(depth)
 	e.path = e.path[:len(e.path)-1]
 	return end, err

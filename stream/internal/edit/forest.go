@@ -52,20 +52,21 @@ func (e *editor) newTask(worker *render.Renderer) render.Task {
 
 // editNodes edits a stretch of a tree's text, and the nodes that are in it.
 func (e *editor) editNodes(tree *source.Tree, node, after, from, to int) error {
-	out := e.r.Out
+	out, m := e.r.Out, matcher{editor: e, tree: tree}
 	for ; node < after; node++ {
 		n := &tree.Nodes[node]
 		if !e.names.full() {
 			e.names.note(tree, node)
 		}
-		candidates := e.rules.candidatesFor(tree, n)
+		candidates := e.rules.candidatesFor(tree, node)
 		if candidates == nil {
 			continue
 		}
-		t := e.match(tree, node, candidates)
-		if t == nil {
+		rules := m.addMatches(node, candidates)
+		if len(rules) == 0 {
 			continue
 		}
+		t := e.newTarget(tree, node, rules)
 		var before []byte
 		before, t.lead = markup.SplitLead(tree.Text[from:n.Start])
 		out.Join(borrow.String(before))

@@ -33,7 +33,7 @@ func (t *target) hold() error {
 		return t.blame(cmp.Or(bad, err), e.r.Records.Read+1)
 	}
 	if held {
-		return t.edit(bad)
+		return t.editHeld(bad)
 	}
 
 	end := shelf.Size()
@@ -42,21 +42,50 @@ func (t *target) hold() error {
 	data := source.New(e.r.Ctx, source.Config{
 		Input: input.Config{Name: e.name}, Part: part, Limits: e.config.Limits, Tables: e.r.Tables, Plain: e.config.Plain, Window: e.window,
 	})
-	t.part, t.data, t.depth, t.consumed = part, data, 1, false
-	err = t.edit(bad)
-	if e.scanner, t.part, t.data = scanner, nil, nil; !part.Kept.Load() {
+	t.part, t.depth, t.consumed = part, 1, false
+	if bad == nil {
+		t.data, err = onlyElement(data)
+	}
+	if err == nil {
+		err = t.editHeld(bad)
+	}
+	if e.scanner, t.part, t.data = scanner, nil, (scope.Value{}); !part.Kept.Load() {
 		data.Close()
 		shelf.Release(start, end)
 	}
 	return err
 }
 
-// shelvedValue returns an element on the shelf as data.
-func (t *target) shelvedValue() (v scope.Value, err error) {
-	v, err = t.data.Root()
+// editHeld edits an element that hold has read, or only what is in it if no rule matches.
+func (t *target) editHeld(bad error) error {
+	if t.undecided {
+		if err := t.decide(t.data); err != nil {
+			return err
+		}
+		if bad != nil && !t.isRecord {
+			return bad
+		}
+	}
+	if len(t.rules) > 0 {
+		return t.edit(bad)
+	}
+	out := t.editor.r.Out
+	out.Bytes(t.lead)
+	out.Markup(t.tree.Tag(0))
+	if err := t.children(); err != nil {
+		return err
+	}
+	end, err := t.skip()
+	out.Bytes(end)
+	return err
+}
+
+// onlyElement returns the root of a source.
+func onlyElement(data *source.Source) (v scope.Value, err error) {
+	v, err = data.Root()
 	for _, key := range [...]scope.Key{scope.KeyOf("*"), scope.IndexKey(0)} {
 		if err == nil {
-			v, err = v.Get(key, &t.editor.r.Env)
+			v, err = v.Get(key, nil)
 		}
 	}
 	return v, err

@@ -1,60 +1,129 @@
 package edit
 
 import (
-	"github.com/talstream/talstream/stream/internal/markup"
-	"github.com/talstream/talstream/stream/internal/tal"
+	"slices"
+
+	"github.com/talstream/talstream/internal/xpath"
+	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/source"
 )
 
-// fits reports whether a node is at the end of a path.
-func (e *editor) fits(c *tal.Choice, t *source.Tree, node int) bool {
-	step, outside := len(c.Steps)-1, len(e.path)
-	for ; step >= 0 && node >= 0; step, node = step-1, int(t.Nodes[node].Parent) {
-		if s := &c.Steps[step]; s.Name.Text != "" && !t.Named(&t.Nodes[node], s.Name.Text, s.Name.Word) || s.Tests != nil && !s.Accepts(t.Tag(node), t.DTD) {
-			return false
-		}
-	}
-	for ; step >= 0 && outside > 0; step, outside = step-1, outside-1 {
-		s, tag := &c.Steps[step], e.path[outside-1].tag
-		if s.Name.Text != "" && s.Name.Text != markup.TagName(tag) || !s.Accepts(tag, t.DTD) {
-			return false
-		}
-	}
-	return step < 0 && (!c.Rooted || node < 0 && outside == 0)
+// matcher tries paths on a node and its ancestors: first those in its tree, then those that are streamed.
+type matcher struct {
+	*editor
+	tree *source.Tree
+	// large is the node as data, if the tree has only its start tag and a test needs its children.
+	large scope.Value
+	err   error
 }
 
-// match returns a node as a target, or nil if no rule matches it. The caller releases it.
-func (e *editor) match(t *source.Tree, node int, candidates []int) *target {
-	first := len(e.matches)
+// A position is a node of the tree, or -1 for the innermost streamed element, -2 for the next, and so on.
+func (m *matcher) parent(position int) int {
+	if position >= 0 {
+		return int(m.tree.Nodes[position].Parent)
+	}
+	return position - 1
+}
+
+func (m *matcher) exists(position int) bool { return position >= -len(m.path) }
+
+func (m *matcher) accepts(s *step, position int) bool {
+	if position < 0 {
+		return m.path[len(m.path)+position].accepted[s.id]
+	}
+	if s.exact.Text != "" {
+		if named := m.tree.Named(&m.tree.Nodes[position], s.exact.Text, s.exact.Word); !named || s.Tests == nil {
+			return named
+		}
+	}
+	element := m.large
+	if element.Kind() == scope.Missing {
+		element = m.tree.Element(position)
+	}
+	ok, err := s.Accepts(element, &m.r.Env, false)
+	if _, isFault := err.(*scope.Fault); !isFault && m.err == nil { // a value that cannot be had equals nothing
+		m.err = err
+	}
+	return ok
+}
+
+// fits reports whether steps end at a position. If they do not, it may be hopeless to try further out.
+func (m *matcher) fits(steps []step, rooted bool, position int) (fits, hopeless bool) {
+	for last := len(steps) - 1; ; last, position = last-1, m.parent(position) {
+		switch {
+		case !m.exists(position):
+			return false, true
+		case !m.accepts(&steps[last], position):
+			return false, false
+		case last == 0:
+			return !rooted || !m.exists(m.parent(position)), false
+		case steps[last].Descendant:
+			for !fits && !hopeless {
+				position = m.parent(position)
+				fits, hopeless = m.fits(steps[:last], rooted, position)
+			}
+			return fits, true
+		}
+	}
+}
+
+// addMatches puts the rules that match a node on the stack, and returns them.
+func (m *matcher) addMatches(node int, candidates []int) []*rule {
+	first := len(m.matches)
 	for _, i := range candidates {
-		rule := e.rules.all[i]
-		for c := range rule.Choices {
-			if e.fits(&rule.Choices[c], t, node) {
-				if e.matches = append(e.matches, rule); !rule.matched.Load() {
+		rule := m.rules.all[i]
+		for c, steps := range rule.paths {
+			if fits, _ := m.fits(steps, rule.Choices[c].Rooted, node); fits {
+				if m.matches = append(m.matches, rule); !rule.matched.Load() {
 					rule.matched.Store(true)
 				}
 				break
 			}
 		}
 	}
-	if len(e.matches) == first {
-		return nil
+	return m.matches[first:]
+}
+
+// accepted tries every step on a streamed element, for the sake of what is inside it.
+func (m *matcher) accepted() []bool {
+	all := make([]bool, len(m.rules.steps))
+	for i, s := range m.rules.steps {
+		all[i] = m.accepts(s, 0)
 	}
+	return all
+}
+
+// looksInside reports whether the children of a streamed element decide on a match, of it or of
+// something in it.
+func (e *editor) looksInside(tag *source.Tree) bool {
+	return slices.ContainsFunc(e.rules.probing, func(s *xpath.Step) bool {
+		ok, _ := s.Accepts(tag.Element(0), &e.r.Env, true)
+		return ok
+	})
+}
+
+// newTarget returns a node as a target. The caller releases it.
+func (e *editor) newTarget(tree *source.Tree, node int, rules []*rule) *target {
 	if len(e.spare) == 0 {
 		e.spare = append(e.spare, &target{editor: e})
 	}
-	m := e.spare[len(e.spare)-1]
+	t := e.spare[len(e.spare)-1]
 	e.spare = e.spare[:len(e.spare)-1]
-	m.tree, m.node, m.rules, m.depth = t, node, e.matches[first:], 0
-	switch {
-	case e.r.InRecord():
-		m.isRecord = false
+	t.tree, t.node, t.depth = tree, node, 0
+	t.setRules(rules)
+	return t
+}
+
+func (t *target) setRules(rules []*rule) {
+	switch e := t.editor; {
+	case e.r.InRecord() || len(rules) == 0:
+		t.isRecord = false
 	case e.rules.record != nil:
-		m.isRecord = m.rules[len(m.rules)-1] == e.rules.record
+		t.isRecord = rules[len(rules)-1] == e.rules.record
 	default:
-		m.isRecord = len(e.path) > 0 || t.Nodes[node].Parent >= 0 || e.config.Fragment
+		t.isRecord = len(e.path) > 0 || t.tree.Nodes[t.node].Parent >= 0 || e.config.Fragment
 	}
-	return m
+	t.rules = rules
 }
 
 func (e *editor) release(t *target) {

@@ -4,10 +4,10 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/talstream/talstream/internal/xpath"
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/library"
-	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
 	"github.com/talstream/talstream/stream/source"
 )
@@ -19,13 +19,25 @@ type Rules struct {
 
 	// Which of all can match an element, by its name.
 	named   []candidates
+	local   []candidates // for names under any prefix
 	unnamed []int
 	ordered bool
+
+	steps   []*step
+	probing []*xpath.Step // those that test children
+}
+
+// step is one step of a match.
+type step struct {
+	*xpath.Step
+	id    int       // among all
+	exact scope.Key // its name, if that matches only as it is written
 }
 
 // rule is a rule, and what has become of it in this run.
 type rule struct {
 	*tal.Rule
+	paths   [][]step // of its choices
 	matched atomic.Bool
 	passed  atomic.Bool                 // its condition has been true, or does not depend on the data
 	drop    atomic.Pointer[fault.Error] // describes the first time that it was not
@@ -37,19 +49,24 @@ type candidates struct {
 }
 
 // candidatesFor returns the rules that may match a node.
-func (set *Rules) candidatesFor(t *source.Tree, n *markup.Node) []int {
+func (set *Rules) candidatesFor(t *source.Tree, node int) []int {
 	for i := range set.named {
-		if c := &set.named[i]; t.Named(n, c.name.Text, c.name.Word) {
+		if c := &set.named[i]; t.Named(&t.Nodes[node], c.name.Text, c.name.Word) {
+			return c.rules
+		}
+	}
+	for i := range set.local {
+		if c := &set.local[i]; xpath.HasLocal(t.Name(node), c.name.Text) {
 			return c.rules
 		}
 	}
 	return set.unnamed
 }
 
-// endingIn returns the rules with a choice whose last step is a name or a *.
+// endingIn returns the rules with a choice whose last step may match a name.
 func (set *Rules) endingIn(name string) (rules []int) {
 	for i, rule := range set.all {
-		if slices.ContainsFunc(rule.Choices, func(c tal.Choice) bool { return c.Name().Text == "" || c.Name().Text == name }) {
+		if slices.ContainsFunc(rule.Choices, func(p xpath.Pattern) bool { return p.Last().Name.May(name) }) {
 			rules = append(rules, i)
 		}
 	}
@@ -77,11 +94,32 @@ func NewRules(rules []*tal.Rule, record string, lib *library.Library) (*Rules, e
 		set.ordered = set.ordered || rule.Ordered || rule.Body != nil && rule.Body.Ordered
 		lib.Main.Add(rule.Block.Macros)
 		for _, choice := range rule.Choices {
-			name := choice.Name()
-			if name.Text != "" && !slices.ContainsFunc(set.named, func(c candidates) bool { return c.name == name }) {
-				set.named = append(set.named, candidates{name, set.endingIn(name.Text)})
+			rule.paths = append(rule.paths, set.addSteps(choice.Steps))
+			if name := &choice.Last().Name; name.Exact() {
+				set.addCandidates(&set.named, name.Written)
+			} else if name.Written != "*" {
+				set.addCandidates(&set.local, name.Local)
 			}
 		}
 	}
 	return set, nil
+}
+
+func (set *Rules) addSteps(from []*xpath.Step) []step {
+	steps := make([]step, len(from))
+	for i, s := range from {
+		if steps[i] = (step{Step: s, id: len(set.steps)}); s.Name.Exact() {
+			steps[i].exact = scope.KeyOf(s.Name.Written)
+		}
+		if set.steps = append(set.steps, &steps[i]); s.TestsChildren() {
+			set.probing = append(set.probing, s)
+		}
+	}
+	return steps
+}
+
+func (set *Rules) addCandidates(list *[]candidates, name string) {
+	if !slices.ContainsFunc(*list, func(c candidates) bool { return c.name.Text == name }) {
+		*list = append(*list, candidates{scope.KeyOf(name), set.endingIn(name)})
+	}
 }

@@ -29,7 +29,9 @@ type target struct {
 
 	// If it is on the shelf, it is streamed from there.
 	part *markup.Part
-	data *source.Source
+	data scope.Value
+
+	undecided bool // its rules are not known until it has been read
 }
 
 var nodeKey = scope.KeyOf("node")
@@ -63,6 +65,16 @@ func (t *target) blame(err error, number int64) error {
 	report := *malformed
 	report.Record = fault.Record{Number: number, File: t.editor.name, Position: t.tree.Place(t.node)}
 	return &report
+}
+
+// decide finds the rules of an element that is the only one of its tree, or is given as data.
+func (t *target) decide(data scope.Value) error {
+	e := t.editor
+	m := matcher{editor: e, tree: t.tree, large: data}
+	if t.setRules(m.addMatches(0, e.rules.candidatesFor(t.tree, 0))); len(e.path) == 0 {
+		t.beginRoot()
+	}
+	return m.err
 }
 
 // beginRoot has the roots of the output counted, if the rules of the root element may change their number.
@@ -107,9 +119,8 @@ func (t *target) edit(bad error) (err error) {
 func (t *target) bindNode() error {
 	e, tree, node := t.editor, t.tree, t.node
 	if t.part != nil {
-		v, err := t.shelvedValue()
-		e.r.Env.Push(nodeKey, v)
-		return err
+		e.r.Env.Push(nodeKey, t.data)
+		return nil
 	}
 	if n := &tree.Nodes[node]; int(n.End-n.Start) > e.config.Limits.Record && t.readsWhole() {
 		return e.config.Limits.TooBig(e.name, tree.Place(node), "this element, which is needed whole,")
@@ -138,7 +149,7 @@ func (t *target) children() error {
 			return err
 		}
 	}
-	end, err := t.editor.streamInside(t.tree, t.depth)
+	end, err := t.editor.streamInside(t.tree, t.depth, t.data)
 	if err == nil {
 		t.end, t.consumed = append(t.end[:0], end...), true
 	}

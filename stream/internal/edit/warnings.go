@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/talstream/talstream/internal/xpath"
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
-	"github.com/talstream/talstream/stream/internal/tal"
 	"github.com/talstream/talstream/stream/source"
 )
 
@@ -40,11 +40,13 @@ func (set *Rules) warnings(seen []string) (warnings []*fault.Error) {
 		}
 		w := fault.At(rule.Block.File, rule.At, "the rule never matched: %s", rule.Match.Text)
 		steps := rule.Choices[0].Steps
-		unseen := slices.IndexFunc(steps, func(s tal.Step) bool { return s.Name.Text != "" && !slices.Contains(seen, s.Name.Text) })
+		unseen := slices.IndexFunc(steps, func(s *xpath.Step) bool {
+			return !slices.ContainsFunc(seen, func(name string) bool { return s.Name.May(name) && (name == s.Name.Written || !s.Name.Exact()) })
+		})
 		if unseen >= 0 {
-			w.Hint = scope.Suggest(steps[unseen].Name.Text, seen)
+			w.Hint = scope.Suggest(steps[unseen].Name.Written, seen)
 		} else {
-			w.Hint = "the names occur, so check the path and the tests; rules do not look inside what another rule drops or replaces"
+			w.Hint = "the names occur, so check the path, the namespaces and the tests; rules do not look inside what another rule drops or replaces"
 		}
 		warnings = append(warnings, w)
 	}

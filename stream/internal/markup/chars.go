@@ -3,6 +3,7 @@ package markup
 import (
 	"unicode/utf8"
 
+	"github.com/talstream/talstream/internal/xmlname"
 	"github.com/talstream/talstream/stream/internal/borrow"
 )
 
@@ -28,26 +29,9 @@ func isChar(r rune) bool {
 		r >= 0xE000 && r <= 0xFFFD || r >= 0x10000 && r <= utf8.MaxRune
 }
 
-func isNameStart(r rune) bool {
-	switch {
-	case r < utf8.RuneSelf:
-		return isLetter(byte(r)) || r == '_' || r == ':'
-	case r < 0x2000:
-		return r >= 0xC0 && r != 0xD7 && r != 0xF7 && (r < 0x300 || r >= 0x370) && r != 0x37E
-	}
-	return r == 0x200C || r == 0x200D || r >= 0x2070 && r <= 0x218F || r >= 0x2C00 && r <= 0x2FEF ||
-		r >= 0x3001 && r <= 0xD7FF || r >= 0xF900 && r <= 0xFDCF || r >= 0xFDF0 && r <= 0xFFFD ||
-		r >= 0x10000 && r <= 0xEFFFF
-}
-
-func isNameChar(r rune) bool {
-	return isNameStart(r) || r >= '0' && r <= '9' || r == '-' || r == '.' || r == 0xB7 ||
-		r >= 0x300 && r <= 0x36F || r == 0x203F || r == 0x2040
-}
-
 // nameEnd returns the end of the name at b[i], which is i if there is none.
 func nameEnd(b []byte, i int) int {
-	if r, size := utf8.DecodeRune(b[i:]); size == 0 || !isNameStart(r) {
+	if r, size := utf8.DecodeRune(b[i:]); size == 0 || !xmlname.IsStart(r) {
 		return i
 	}
 	return nmtokenEnd(b, i)
@@ -57,7 +41,7 @@ func nmtokenEnd(b []byte, i int) int {
 	for i < len(b) {
 		if isPlainName(b[i]) {
 			i++
-		} else if r, size := utf8.DecodeRune(b[i:]); isNameChar(r) {
+		} else if r, size := utf8.DecodeRune(b[i:]); xmlname.IsChar(r) {
 			i += size
 		} else {
 			break

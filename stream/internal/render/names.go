@@ -69,3 +69,12 @@ func (r *Renderer) scopeFor(in *insertion) writer.Scope {
 	_, inner := r.Namespaces(in.owner)
 	return r.Out.Scope(inner)
 }
+
+// URIOf implements xpath.Resolver, for the element whose expression is being evaluated.
+func (r host) URIOf(prefix string) string {
+	if r.current == nil {
+		return ""
+	}
+	_, declared := r.Namespaces(r.current)
+	return declared.URIOf(prefix)
+}

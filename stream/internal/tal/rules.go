@@ -2,9 +2,11 @@ package tal
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/talstream/talstream/eval"
+	"github.com/talstream/talstream/internal/xpath"
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
@@ -15,7 +17,7 @@ import (
 type Rule struct {
 	*Element
 	Match   *Statement
-	Choices []Choice
+	Choices []xpath.Pattern
 	Rename  string
 	Action  Action
 
@@ -61,7 +63,11 @@ func (c *Compiler) rule(el *Element, settings []Setting) (r *Rule, hasAction boo
 		p.current = &Statement{s.Name, s.Name + `="` + s.Value + `"`}
 		switch value := (text{s.Value, len(s.Name) + len(`="`)}); s.Name {
 		case "match":
-			r.Match, r.Choices = p.current, p.match(value)
+			var f *scope.Fault
+			r.Match = p.current
+			if r.Choices, f = xpath.ParseMatch(value.s, el.Inner); f != nil {
+				p.fail(value.offset+f.Offset, "%s in the match", f.Message).WithHint(f.Hint)
+			}
 		case "rename":
 			if r.Rename = value.trim().s; !markup.IsName(r.Rename) {
 				p.fail(value.offset, "%q cannot name an element", s.Value)
@@ -82,8 +88,26 @@ func (c *Compiler) rule(el *Element, settings []Setting) (r *Rule, hasAction boo
 		p.current = nil
 		p.fail(0, "the rule has no match")
 	}
+	p.checkNodePaths()
 	el.Statements, err = p.finish()
 	return r, hasAction, err
+}
+
+// checkNodePaths reports the steps that cannot be taken from node, which is known to be XML.
+func (p *parser) checkNodePaths() {
+	if p.errs != nil || slices.ContainsFunc(p.Defines, func(d Define) bool { return d.Name.Text == "node" }) ||
+		slices.ContainsFunc(p.Repeats, func(r Repeat) bool { return r.Name.Text == "node" }) {
+		return
+	}
+	for e := range p.Expressions {
+		for path, i := e.Path(), 1; i < len(path) && path[0].Text == "node"; i++ {
+			if f := xpath.Check(path[i]); f != nil {
+				f.Offset += e.Offset + max(strings.Index(e.Statement.Text[e.Offset:], path[i].Text), 0)
+				p.errs = append(p.errs, &Error{f, e.Statement})
+				break
+			}
+		}
+	}
 }
 
 func (l *Language) finishRule(r *Rule) {

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/eval"
+	"github.com/talstream/talstream/internal/xpath"
 )
 
 // text is a part of a statement's value.
@@ -34,13 +35,13 @@ func (t text) cutPrefix(prefix string) (text, bool) {
 	return t, false
 }
 
-// parts splits at semicolons, of which two stand for one. If inQuotes, one in a quoted string of
-// python: is text as it stands.
+// parts splits at semicolons, of which two stand for one. One in the value of a path's test is text
+// as it stands, and if inQuotes so is one in a quoted string of python:.
 func (t text) parts(inQuotes bool) (parts []text) {
 	for t = t.trimLeft(); t.s != ""; t = t.trimLeft() {
 		end := 0
 		for end < len(t.s) {
-			i := strings.IndexByte(t.s[end:], ';')
+			i := xpath.Index(t.s[end:], ';')
 			if inQuotes {
 				i = eval.Index(t.s[end:], ';')
 			}

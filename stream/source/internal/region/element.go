@@ -3,6 +3,7 @@ package region
 import (
 	"sync/atomic"
 
+	"github.com/talstream/talstream/internal/xpath"
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/source/internal/format"
@@ -14,6 +15,7 @@ type largeElement struct {
 	standIn
 	element format.Element
 	all     atomic.Pointer[scope.Value] // its children
+	choices choices
 	held    atomic.Pointer[scope.Value] // itself, if it has been needed whole and is small
 }
 
@@ -25,8 +27,12 @@ func (e *largeElement) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value,
 		return scope.Value{}, nil
 	case key.Text == "*":
 		return e.everyChild()
-	case markup.IsName(key.Text):
+	case xpath.IsPlain(&key) && markup.IsName(key.Text):
 		return e.member(key.Text)
+	case namesChildren(key.Text):
+		step := xpath.Of(key.Text).In(env)
+		d, _ := e.demand.Member(step.Base())
+		return e.choose(xpath.Route{step}, d)
 	}
 	return e.element.Tag().Get(key, env)
 }
@@ -80,6 +86,12 @@ func (e *largeElement) Next(_, cursor int64, _ *scope.Env) (scope.Value, int64, 
 func (e *largeElement) Own(at int64) (scope.Container, int64) {
 	e.pin()
 	return e, at
+}
+
+// URI implements xpath.Scoped.
+func (e *largeElement) URI(_ int64, prefix string) string {
+	tag, at := e.element.Tag().Container()
+	return tag.(xpath.Scoped).URI(at, prefix)
 }
 
 // FileName returns the name of the input.

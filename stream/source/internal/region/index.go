@@ -5,6 +5,7 @@ import (
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/keyed"
+	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/spill"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
@@ -13,6 +14,28 @@ const (
 	maxGuesses  = 1024
 	maxSearches = 16
 )
+
+// anyPrefix begins the key of all the elements that have one name, whatever their prefixes.
+const anyPrefix = "*:"
+
+func isLocal(key string) bool { return strings.HasPrefix(key, anyPrefix) }
+
+// tableFor returns the place of the table that can answer for a key.
+func (r *region) tableFor(key string) **keyed.Table {
+	if r.Shape == format.Elements && isLocal(key) {
+		return &r.byLocal
+	}
+	return &r.table
+}
+
+// mayLack reports whether the index may lack a member that has been passed.
+func (r *region) mayLack(key string) bool {
+	if r.partial || r.tableFor(key) == &r.table {
+		return r.partial
+	}
+	_, named := r.demand.Member(key)
+	return !named
+}
 
 // member finds the first member of a name.
 func (r *region) member(name string) (scope.Value, error) {
@@ -43,13 +66,13 @@ func (r *region) known(name string) (v scope.Value, ok bool, table *keyed.Table)
 	if r.manyNames && r.Shape == format.Elements {
 		// The table knows whether an element has siblings of its name, which takes a set a whole pass.
 		if _, named := r.demand.Member(name); !named {
-			return v, false, r.table
+			return v, false, *r.tableFor(name)
 		}
 	}
-	if v, ok = r.index[name]; ok || r.done && !r.partial {
+	if v, ok = r.index[name]; ok || r.done && !r.mayLack(name) {
 		return v, true, nil
 	}
-	return v, false, r.table
+	return v, false, *r.tableFor(name)
 }
 
 // search reads until known can answer.
@@ -58,10 +81,10 @@ func (r *region) search(name string) error {
 		return nil
 	}
 	from := r.frontier
-	if _, named := r.demand.Member(name); r.partial && !named {
+	if _, named := r.demand.Member(name); r.mayLack(name) && !named {
 		// It may have been passed. Each search costs a pass, so there are only a few.
 		if r.searches++; r.searches > maxSearches || r.manyNames {
-			return r.buildTable()
+			return r.buildTable(name)
 		}
 		from = r.Start
 	}
@@ -72,17 +95,21 @@ func (r *region) search(name string) error {
 			return err
 		}
 	}
-	if _, found := r.index[name]; !found && r.partial {
+	if _, found := r.index[name]; !found && r.mayLack(name) {
 		r.remember(name, scope.Value{})
 	}
 	if _, known, _ := r.known(name); !known {
-		return r.buildTable() // the pass has shown that there are many names
+		return r.buildTable(name) // the pass has shown that there are many names
 	}
 	return nil
 }
 
-// buildTable passes over all the members.
-func (r *region) buildTable() error {
+// buildTable passes over all the members, for the table that can answer for a key.
+func (r *region) buildTable(key string) error {
+	keyOf := func(name string) string { return name }
+	if r.tableFor(key) == &r.byLocal {
+		keyOf = func(name string) string { return anyPrefix + markup.Local(name) }
+	}
 	r.store.reread = true
 	table, err := r.Tables.Build(func(table *keyed.Table) error {
 		all := &sequence{in: r}
@@ -91,7 +118,7 @@ func (r *region) buildTable() error {
 			if err := p.step(b); err != nil {
 				return err
 			}
-			if err := b.addTo(table); err != nil {
+			if err := b.addTo(table, keyOf); err != nil {
 				return err
 			}
 		}
@@ -99,22 +126,22 @@ func (r *region) buildTable() error {
 	})
 	r.memo.Lock()
 	defer r.memo.Unlock()
-	r.table = table
+	*r.tableFor(key) = table
 	return err
 }
 
-// addTo adds the members of b under their names.
-func (b *batch) addTo(table *keyed.Table) (err error) {
+// addTo adds the members of b under the keys of their names.
+func (b *batch) addTo(table *keyed.Table, keyOf func(string) string) (err error) {
 	if b.Streamed() {
-		return table.Add(b.largeName, b.large)
+		return table.Add(keyOf(b.largeName), b.large)
 	}
 	for i := 0; i < b.Len() && err == nil; i++ {
 		if name := b.key(i); i > 0 && name == b.key(i-1) {
 			if i == 1 || name != b.key(i-2) {
-				err = table.Add(name, scope.Nothing()) // it only shows that the name is repeated
+				err = table.Add(keyOf(name), scope.Nothing()) // it only shows that the name is repeated
 			}
 		} else if i > 0 || b.bad == nil {
-			err = table.AddRecord(name, b.members.Store(b.member(i)))
+			err = table.AddRecord(keyOf(name), b.members.Store(b.member(i)))
 		}
 	}
 	return err

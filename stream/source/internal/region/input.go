@@ -105,6 +105,8 @@ func (s *Input) open() (scope.Value, error) {
 	top := s.format.Top()
 	if layout := top.Layout(); layout.Shape == format.List && !layout.Single {
 		s.Demand = s.Demand.AsList()
+	} else if layout.Shape == format.Elements {
+		s.Demand = s.Demand.AsElements()
 	}
 	if s.top = s.newRegion(top, s.Demand); s.top.Shape == format.List && s.top.Single {
 		return s.onlyMember()

@@ -21,7 +21,7 @@ func (p *pass) readOne(b *batch, h format.Head) (held bool, err error) {
 		p.seek(p.current.frontier)
 		p.passed(b.from, false)
 		return false, nil
-	case p.takes(h.Name) && p.items.transit:
+	case p.takes(h.Name) && p.items.passesThrough(h.Name):
 		p.giveOut(b, h, cmp.Or(child, p.enterWay()), wanted)
 		return false, nil
 	case p.takes(h.Name) || !wanted && p.tolerates(h.Name):
@@ -29,9 +29,9 @@ func (p *pass) readOne(b *batch, h format.Head) (held bool, err error) {
 	case wanted && !h.CanEnter:
 		return p.holdScalar(b, h)
 	case wanted:
-		d, _ := p.demand.Member(h.Name)
+		d, _ := p.demand.Member(p.keys[0])
 		child := p.adopt(h, d)
-		p.add(h.Name, child.value, b.from)
+		p.add(child.value, b.from)
 		p.seek(b.from) // come to it again, as a child
 		return false, nil
 	case child != nil && (child.demand != nil || child.frontier != child.Start || child.children != nil):
@@ -151,7 +151,7 @@ func (p *pass) enterWay() *region {
 // giveOut makes a region the next item, and goes on behind it later.
 func (p *pass) giveOut(b *batch, h format.Head, child *region, wanted bool) {
 	if wanted {
-		p.add(h.Name, child.value, b.from)
+		p.add(child.value, b.from)
 	}
 	if p.takes(h.Name) {
 		b.large, b.largeName, b.largeOffset = child.value(), h.Name, h.Offset
@@ -159,7 +159,7 @@ func (p *pass) giveOut(b *batch, h format.Head, child *region, wanted bool) {
 	}
 	if p.consuming {
 		p.current, p.currentAt = child, h.Offset
-		if !p.items.transit {
+		if !p.items.passesThrough(h.Name) {
 			delete(p.children, h.Offset) // only this loop reads it, so it may become a gap
 		}
 	}

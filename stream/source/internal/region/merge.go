@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/talstream/talstream/internal/xpath"
 	"github.com/talstream/talstream/scope"
 )
 
@@ -55,12 +56,10 @@ func merge(inputs Inputs, from int, path []scope.Key, env *scope.Env) (scope.Val
 
 func follow(in *Input, path []scope.Key, env *scope.Env) (scope.Value, error) {
 	v, err := in.Root()
-	for _, key := range path {
-		if err == nil {
-			v, err = v.Get(key, env)
-		}
+	if err != nil {
+		return v, err
 	}
-	return v, err
+	return take(v, path, env)
 }
 
 // part returns what an input has at the path, or the zero Value.
@@ -101,6 +100,9 @@ func (m *merged) each(visit func(part scope.Value) (done bool, err error)) error
 func (m *merged) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, error) {
 	if key.Index >= 0 && m.first.Kind() != scope.Object {
 		return m.item(key.Index, env)
+	}
+	if m.first.Kind() == scope.Node {
+		key = xpath.Bound(key, env) // later inputs are asked from elsewhere
 	}
 	m.mu.Lock()
 	v, known := m.members[key.Text]

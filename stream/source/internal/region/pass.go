@@ -1,10 +1,13 @@
 package region
 
 import (
+	"strings"
 	"sync"
 
+	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
 	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
@@ -20,7 +23,8 @@ type pass struct {
 
 	goal    string
 	seeking bool
-	again   bool // it indexes members that have been passed before
+	keys    []string // see indexes
+	again   bool     // it indexes members that have been passed before
 
 	resume format.Point // where it goes on, if it has given up its walker
 
@@ -182,7 +186,7 @@ func (p *pass) pick(b *batch) {
 			previous, takes = name, p.takes(name)
 			needless = needless && p.needless(name)
 			if fresh && p.indexes(name, b.members.Size(i)) {
-				p.add(name, b.members.Value(i).Own, b.from)
+				p.add(b.members.Value(i).Own, b.from)
 			}
 		}
 		if takes {
@@ -192,16 +196,30 @@ func (p *pass) pick(b *batch) {
 	p.passed(b.from, needless)
 }
 
-func (p *pass) takes(name string) bool {
-	return p.items != nil && (p.items.name == "" || p.items.name == name)
-}
+func (p *pass) takes(name string) bool { return p.items != nil && p.items.takes(name) }
 
+// indexes reports whether a member is to be indexed, and notes under which keys.
 func (p *pass) indexes(name string, size int) bool {
 	p.noteName(name)
-	if _, known := p.index[name]; p.seeking && name == p.goal && !known {
-		return true
+	p.keys = p.keys[:0]
+	if _, known := p.index[name]; p.seeking && name == p.goal && !known || !p.closing && p.wants(name, size) {
+		p.keys = append(p.keys, name)
 	}
-	return !p.closing && p.wants(name, size)
+	if p.Shape == format.Elements && (p.demand.HasLocals() || p.seeking && isLocal(p.goal)) {
+		key := anyPrefix + markup.Local(name)
+		_, named := p.demand.Member(key)
+		if _, known := p.index[key]; !known && (named && !p.closing || p.seeking && key == p.goal) {
+			p.keys = append(p.keys, strings.Clone(key))
+		}
+	}
+	return len(p.keys) > 0
+}
+
+// add indexes the member that indexes was last asked about.
+func (p *pass) add(first func() scope.Value, from format.Point) {
+	for _, key := range p.keys {
+		p.region.add(key, first, from)
+	}
 }
 
 // demandOn returns the demand on the sequence that a member belongs to.
@@ -209,10 +227,10 @@ func (p *pass) demandOn(name string) (d *demand.Node, named bool) {
 	if p.Shape == format.List || p.Shape == format.Object && p.demand.Looped() {
 		return p.demand, p.demand.Looped()
 	}
-	if d, named = p.demand.Member(name); !named && p.Shape != format.Object {
-		return p.demand.Member("*")
+	if p.Shape == format.Elements {
+		return p.demand.Child(name)
 	}
-	return d, named
+	return p.demand.Member(name)
 }
 
 // needless reports whether nothing will read a member once it has been passed.
@@ -228,7 +246,7 @@ func (p *pass) needless(name string) bool {
 		return p.consuming
 	}
 	_, indexed := p.index[name]
-	return !named || indexed && p.Shape == format.Elements && !p.Single && d.FirstOnly()
+	return !named || indexed && p.Shape == format.Elements && !p.Single && d.FirstOnly() && !d.Filtered()
 }
 
 // tolerates reports whether a member is a record that a loop may reject.

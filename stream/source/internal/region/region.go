@@ -38,6 +38,7 @@ type region struct {
 	searches  int
 	manyNames bool
 	table     *keyed.Table
+	byLocal   *keyed.Table // the same, for *:name
 
 	checked bool           // it is known to be well-formed, and a pipe keeps all of it
 	record  fault.Position // of the record that it is in, or is

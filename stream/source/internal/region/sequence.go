@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/talstream/talstream/internal/xpath"
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
 	"github.com/talstream/talstream/stream/source/internal/format"
@@ -13,11 +14,13 @@ import (
 // sequence is the members of a region, or those of one name, as a scope.Stream.
 type sequence struct {
 	in     *region
-	name   string // "" for all
+	name   string // or *:name; "" for all
 	start  format.Point
 	demand *demand.Node
 	// transit is set if its items are only on the way to records. Then none is held unless it is at hand.
 	transit bool
+	// ends is set instead, if the items that may have this name are records and the others are on the way.
+	ends *xpath.Name
 
 	opened int
 	large  bool                          // too large for small
@@ -26,6 +29,16 @@ type sequence struct {
 
 	blocks  blocks
 	repeats duplicates
+}
+
+// takes reports whether members of a name are items.
+func (q *sequence) takes(name string) bool {
+	return q.name == "" || q.name == name || isLocal(q.name) && q.in.Shape == format.Elements && xpath.HasLocal(name, q.name[len(anyPrefix):])
+}
+
+// passesThrough reports whether an item of a name is only on the way to records.
+func (q *sequence) passesThrough(name string) bool {
+	return q.transit || q.ends != nil && !q.ends.May(name)
 }
 
 func (q *sequence) newPass(from format.Point) *pass {

@@ -3,18 +3,17 @@ package region
 import (
 	"math"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
+	"github.com/talstream/talstream/internal/xpath"
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
-	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
-// largeSet is a set of elements that is not all in memory: children of a region, or those that a
-// further step finds in the members of another largeSet.
+// largeSet is a set of elements that is not all in memory: children of a region, a choice among its
+// children or descendants, or those that further steps find in the members of another largeSet.
 type largeSet struct {
 	standIn
 	// first is a held set or another largeSet that begins as this does, or one element. It is missing
@@ -25,12 +24,16 @@ type largeSet struct {
 	items *sequence // for children of a region
 	ways  *sequence // the same, for passing through on the way to their children
 
-	outer *largeSet // otherwise
-	step  scope.Key
+	choice *choice
+
+	outer *largeSet    // otherwise
+	steps []scope.Key  // several only if the first leads to descendants
+	via   *demand.Node // that of the first
 
 	length atomic.Int64 // the count, once it is known
 	mu     sync.RWMutex
 	below  map[string]scope.Value // by step
+	found  []*demand.Node         // of the steps that have found something
 }
 
 func (r *region) newSet(name string, start format.Point, d *demand.Node, first scope.Value) scope.Value {
@@ -48,6 +51,7 @@ func (s *largeSet) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, err
 	case key.Index == 0, s.items != nil && s.items.in.Single: // a document has one element
 		return s.first.Get(key, env)
 	}
+	key = xpath.Bound(key, env)
 	s.mu.RLock()
 	v, known := s.below[key.Text]
 	s.mu.RUnlock()
@@ -58,30 +62,40 @@ func (s *largeSet) Get(_ int64, key scope.Key, env *scope.Env) (scope.Value, err
 		return s.first.Get(key, env)
 	}
 
-	key.Text = strings.Clone(key.Text)
-	d, _ := s.demand.Member(key.Text)
-	set := &largeSet{demand: d, outer: s, step: key}
-	first, err := s.first.Get(key, env)
+	step := xpath.Of(key.Text)
+	d, _ := s.demand.Member(step.Base())
+	if c := s.choice; c != nil && c.route[0].Descendant {
+		return c.from.choose(append(slices.Clip(c.route), step), d)
+	}
+	set := &largeSet{demand: d, outer: s, steps: []scope.Key{step.Key()}, via: d}
+	if s.outer != nil && s.steps[0].Text[0] == '/' { // members may lie inside each other
+		set.outer, set.steps, set.via = s.outer, append(slices.Clip(s.steps), step.Key()), s.via
+	}
+	first, err := take(set.outer.first, set.steps, env)
 	if first.Kind() == scope.Missing && err == nil {
 		first, err = set.nth(0)
 	}
 	if err != nil {
 		return scope.Value{}, err
 	}
-	if set.first, set.standIn = first, standInFor(first); first.Kind() != scope.Missing {
-		v = scope.Of(scope.Node, set, 0)
-	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if set.first, set.standIn = first, standInFor(first); first.Kind() != scope.Missing {
+		if v = scope.Of(scope.Node, set, 0); !slices.Contains(s.found, d) {
+			s.found = append(s.found, d)
+		}
+	}
 	if s.below == nil || len(s.below) == maxGuesses {
 		s.below = map[string]scope.Value{}
 	}
-	s.below[key.Text] = v
+	s.below[step.Key().Text] = v
 	return v, nil
 }
 
-// namesChildren reports whether a step leads to child elements, and not to something in a tag.
-func namesChildren(step string) bool { return step == "*" || markup.IsName(step) }
+// namesChildren reports whether a step leads to elements, and not to something in a tag.
+func namesChildren(step string) bool {
+	return step != "" && step[0] != '@' && xpath.Of(step) != nil
+}
 
 // reading is how a pass goes over a set.
 type reading struct {
@@ -96,100 +110,27 @@ func (s *largeSet) Open(_ int64, reversed bool) (scope.Cursor, error) {
 
 func (s *largeSet) open(how reading) (scope.Cursor, error) {
 	switch {
+	case s.choice != nil:
+		return s.choice.open(how)
 	case s.items != nil && how.transit:
 		return s.ways.open(how.reversed, how.consuming)
 	case s.items != nil:
 		return s.items.open(how.reversed, how.consuming)
 	}
-	outer, err := s.outer.open(reading{how.reversed, how.consuming && s.outer.settledBut(s.step.Text), true})
-	return &stepCursor{outer: outer, step: s.step, how: how}, err
+	outer, err := s.outer.open(reading{how.reversed, how.consuming && s.outer.settledBut(s.via), true})
+	return &stepCursor{outer: outer, steps: s.steps, how: how}, err
 }
 
 // settledBut reports whether every step from s but one has found all that it will be asked for.
-func (s *largeSet) settledBut(step string) bool {
+func (s *largeSet) settledBut(step *demand.Node) bool {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	for name, d := range s.demand.Members {
-		if name != step && !(d.FirstOnly() && (!namesChildren(name) || s.below[name].Kind() != scope.Missing)) {
+		if d != step && !(d.FirstOnly() && (!namesChildren(name) || slices.Contains(s.found, d))) {
 			return false
 		}
 	}
 	return !s.demand.Whole()
-}
-
-// stepCursor gives what a step finds in each element that another cursor gives.
-type stepCursor struct {
-	outer scope.Cursor
-	inner scope.Cursor // over the children of one element that is a region
-	step  scope.Key
-	how   reading
-}
-
-// stepBatch is the children of the held elements of another batch.
-type stepBatch struct {
-	outer scope.Batch
-	items []scope.Value
-}
-
-func (b *stepBatch) Len() int                        { return len(b.items) }
-func (b *stepBatch) Item(i int) (scope.Value, error) { return b.items[i], nil }
-func (b *stepBatch) Streamed() bool                  { return false }
-
-func (b *stepBatch) Footprint() int { return footprint(b.outer) }
-
-func (b *stepBatch) Origin(i int) scope.Origin {
-	c, at := b.items[i].Container()
-	return c.(scope.Locator).Origin(at, 0)
-}
-
-func (c *stepCursor) Fill(spent scope.Batch) (scope.Batch, error) {
-	b, ok := spent.(*stepBatch)
-	if !ok {
-		b = &stepBatch{outer: spent}
-	}
-	for b.items = b.items[:0]; len(b.items) == 0; {
-		if c.inner != nil {
-			if inner, err := c.inner.Fill(b.outer); inner != nil || err != nil {
-				return inner, err
-			}
-			c.inner = nil
-		}
-		outer, err := c.outer.Fill(b.outer)
-		if outer == nil {
-			return nil, err
-		}
-		b.outer = outer
-		for i := range outer.Len() {
-			if err := c.add(b, i); err != nil {
-				return nil, err
-			}
-		}
-	}
-	return b, nil
-}
-
-// add takes the step from one element of the outer batch.
-func (c *stepCursor) add(b *stepBatch, i int) error {
-	v, err := b.outer.Item(i)
-	if err == nil {
-		v, err = v.Get(c.step, nil)
-	}
-	if v.Kind() == scope.Missing {
-		return err
-	}
-	children, at := v.Container()
-	if set, ok := children.(*largeSet); ok {
-		c.inner, err = set.open(c.how)
-		return err
-	}
-	start := len(b.items)
-	for child, next, _ := children.Next(at, 0, nil); child.Kind() != scope.Missing; child, next, _ = children.Next(at, next, nil) {
-		b.items = append(b.items, child) // a held set cannot fail
-	}
-	if c.how.reversed {
-		slices.Reverse(b.items[start:])
-	}
-	return nil
 }
 
 // nth counts off the members, and returns the one at i. Past the end it notes their number.
@@ -238,6 +179,9 @@ func (s *largeSet) Names(int64) []string    { return s.first.Names(nil) }
 func (s *largeSet) region() *region {
 	for s.outer != nil {
 		s = s.outer
+	}
+	if s.choice != nil {
+		return s.choice.from.region
 	}
 	return s.items.in
 }

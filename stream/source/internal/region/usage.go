@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/talstream/talstream/internal/xpath"
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/source/internal/format"
@@ -40,7 +41,7 @@ func (u *usage) looped(in *Input, path []scope.Key, gave bool) {
 	for i, key := range path {
 		owner, _ := follow(in, path[:i], env) // the loop has come this way
 		if v, _ := owner.Get(key, env); v.Kind() == scope.Missing {
-			u.hint = owner.NoMember("it", key.Text, env).Hint
+			u.hint = owner.NoMember("it", xpath.Written(key.Text), env).Hint
 			break
 		}
 	}
@@ -62,7 +63,7 @@ func (u *usage) warning(in *Input) *fault.Error {
 	}
 	steps := []string{"here"}
 	for _, key := range u.missed {
-		steps = append(steps, key.Text)
+		steps = append(steps, xpath.Written(key.Text))
 	}
 	return fault.At(in.Name, fault.Position{}, "this file gave no records to the loop over %s", strings.Join(steps[min(len(u.missed), 1):], "/")).WithHint(u.hint)
 }

@@ -1,6 +1,7 @@
 package xml
 
 import (
+	"github.com/talstream/talstream/internal/xpath"
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/markup"
 )
@@ -21,8 +22,12 @@ steps:
 			return "", scope.Declined
 		}
 		end := min(int(nodes[node].After), node+t.wide.patience())
-		for node++; node < end; node = markup.Sibling(nodes, node) {
+		first := node + 1
+		for node = first; node < end; node = markup.Sibling(nodes, node) {
 			if t.Named(&nodes[node], key.Text, key.Word) {
+				if !xpath.IsPlain(key) && t.hasTwin(first, node) {
+					break
+				}
 				continue steps
 			}
 		}
@@ -35,4 +40,15 @@ steps:
 		return text, scope.Literal
 	}
 	return "", scope.Declined
+}
+
+// hasTwin reports whether a sibling before a node may have its name under another prefix.
+func (t *values) hasTwin(sibling, node int) bool {
+	local := markup.Local(t.Name(node))
+	for last := t.Name(node)[t.Nodes[node].NameLen-1]; sibling < node; sibling = markup.Sibling(t.Nodes, sibling) {
+		if n := &t.Nodes[sibling]; t.Tree.Text[n.Start+n.NameLen] == last && xpath.HasLocal(t.Name(sibling), local) {
+			return true
+		}
+	}
+	return false
 }

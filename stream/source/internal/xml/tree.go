@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/talstream/talstream/internal/xpath"
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
@@ -44,15 +45,21 @@ type values Tree
 
 func (t *values) element(node int) scope.Value { return (*Tree)(t).Element(node) }
 
-func (t *values) Get(at int64, key scope.Key, _ *scope.Env) (scope.Value, error) {
+func (t *values) Get(at int64, key scope.Key, env *scope.Env) (scope.Value, error) {
 	s := set(at)
 	switch {
 	case key.Index >= 0:
 		return t.nth(s, key.Index), nil
 	case byte(key.Word) == '@':
-		return t.attribute(s.node(), key.Text[1:])
+		v, err := t.attribute(s.node(), key.Text[1:])
+		if v.Kind() == scope.Missing && err == nil && !xpath.IsPlain(&key) {
+			return t.attributeByNamespace(s.node(), key.Text[1:], env)
+		}
+		return v, err
 	case key.Text == "name()":
 		return scope.StringOf(t.Name(s.node())), nil
+	case !xpath.IsPlain(&key):
+		return t.take(s, key, env)
 	}
 	found := t.children(s, key, t.wide.patience())
 	if found < 0 {
@@ -155,9 +162,14 @@ func (t *values) Own(at int64) (scope.Container, int64) {
 	for range s.steps() {
 		top = int(t.Nodes[top].Parent)
 	}
-	own := &values{Tree: t.Copy(top), File: t.File, Namespaces: t.Around(top, t.Namespaces), settled: true}
-	own.At = (*Tree)(t).Place(top)
-	return own, int64(setOf(s.node()-top, s.steps(), s.wild()))
+	return t.copyOf(top), int64(setOf(s.node()-top, s.steps(), s.wild()))
+}
+
+// copyOf returns a tree of one node, in memory of its own.
+func (t *values) copyOf(node int) *values {
+	own := &values{Tree: t.Copy(node), File: t.File, Namespaces: t.Around(node, t.Namespaces), settled: true}
+	own.At = (*Tree)(t).Place(node)
+	return own
 }
 
 func (t *values) Names(at int64) (names []string) {

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
 
@@ -17,6 +18,7 @@ type wide struct {
 
 	mu       sync.Mutex
 	children map[set]map[string]set
+	locals   map[set]map[string]set
 	tags     [4]attributes
 	nextTag  int // the one to use again
 	members  map[set][]int32
@@ -38,7 +40,7 @@ const (
 func (w *wide) reset() {
 	if w.used.Load() {
 		w.used.Store(false)
-		w.children, w.members = nil, nil
+		w.children, w.locals, w.members = nil, nil, nil
 		for i := range w.tags {
 			w.tags[i].node = 0
 		}
@@ -89,6 +91,20 @@ func (t *values) indexedChildren(s set, key scope.Key) set {
 			}
 		}
 	})[key.Text]
+}
+
+// indexedSpelling is spelling without a limit to the patience.
+func (t *values) indexedSpelling(s set, local string) set {
+	t.wide.mu.Lock()
+	defer t.wide.mu.Unlock()
+	return indexOf(&t.wide, &t.wide.locals, s, func() map[string]set {
+		byLocal := map[string]set{}
+		for child := range t.childrenOf(s) {
+			local := markup.Local(t.Name(child))
+			byLocal[local] = t.respelt(s, byLocal[local], child)
+		}
+		return byLocal
+	})[local]
 }
 
 func (t *values) hasWideTag(node int) bool {
