@@ -58,7 +58,7 @@ func TestExpressions(t *testing.T) {
 		{"o/xs/2", `IndexError at 5: o/xs is a list and has no item "2" ()`},
 		{"string:${o/nil/x}", `TypeError at 15: o/nil is null, so it has no "x" ()`},
 		{"key == 1", `NameError at 0: unknown name "key == 1" (this is read as a path; to compute, put python: before it)`},
-		{"o//xs", "SyntaxError at 2: the path has an empty step (text needs string: before it)"},
+		{"o///xs", "SyntaxError at 2: the path has an empty step (text needs string: before it)"},
 		{"o |", "SyntaxError at 3: an expression is missing (for empty text, write string:)"},
 		{"string:5$", `SyntaxError at 8: "$" is not followed by a name (write a dollar sign as $$)`},
 		{"string:${o", `SyntaxError at 7: "${" is never closed ()`},

@@ -23,6 +23,7 @@ import (
 const (
 	defaultMaxRecord = 64 << 20
 	largestMaxRecord = 1 << 30
+	largestIndent    = 64
 	defaultMaxDepth  = 10_000
 	largestMaxDepth  = 100_000 // each level takes some of a goroutine's stack
 )
@@ -48,8 +49,13 @@ func (o *Options) config() (cfg *engine.Config, err error) {
 		Members: slices.Clone(o.Members), MaxWindow: o.MaxWindow,
 		Editing: len(o.Rules) > 0 || strings.Contains(o.Record, "/"), Record: o.Record,
 		Jobs: cmp.Or(o.Jobs, runtime.GOMAXPROCS(0)), Memory: cmp.Or(o.Memory, spill.DefaultSize), TempDir: o.TempDir, Progress: o.Progress,
-		Limits: fault.Limits{Record: cmp.Or(o.MaxRecord, defaultMaxRecord), Depth: cmp.Or(o.MaxDepth, defaultMaxDepth)},
-		Plain:  o.plain, Window: o.window,
+		Limits:       fault.Limits{Record: cmp.Or(o.MaxRecord, defaultMaxRecord), Depth: cmp.Or(o.MaxDepth, defaultMaxDepth)},
+		OutputFormat: string(o.OutputFormat), OutputName: o.OutputName, JSONLists: slices.Clone(o.JSONLists), CSVVerbatim: o.CSVVerbatim,
+		Indent: o.Indent, Limit: o.Limit, Unique: o.Unique, SortBy: slices.Clone(o.SortBy), Merging: o.Merging,
+		Plain: o.plain, Window: o.window,
+	}
+	if cfg.More, err = checkData(o.More); err != nil {
+		return nil, err
 	}
 	for _, rules := range o.Rules {
 		cfg.Rules = append(cfg.Rules, rules.rules...)
@@ -114,8 +120,12 @@ func (o *Options) check() error {
 		return fault.Usagef("the record limit must be between 1 byte and 1 GiB")
 	case o.MaxDepth < 0 || o.MaxDepth > largestMaxDepth:
 		return fault.Usagef("the depth limit must be between 1 and %d", largestMaxDepth)
-	case split != nil && (split.Create == nil || split.Records < 0 || split.Bytes < 0):
-		return fault.Usagef("a Split needs Create, and limits that are not negative")
+	case split != nil && (split.CreateFor == nil && (split.Create == nil || split.By != "") || split.Records < 0 || split.Bytes < 0):
+		return fault.Usagef("a Split needs Create, or with By CreateFor, and limits that are not negative")
+	case o.Limit != nil && *o.Limit < 0:
+		return fault.Usagef("the limit of records cannot be negative")
+	case o.Indent != nil && (*o.Indent < 0 || *o.Indent > largestIndent):
+		return fault.Usagef("the indent must be between 0 and %d", largestIndent)
 	}
 	return checkCharset(o.Encoding)
 }

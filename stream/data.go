@@ -43,6 +43,7 @@ const (
 	FormatXML    Format = "xml"
 	FormatCSV    Format = "csv"
 	FormatTSV    Format = "tsv"
+	FormatText   Format = "text" // for output only
 )
 
 // FromValue makes Data of a Go value, which a template sees as encoding/json would write it.

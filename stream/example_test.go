@@ -214,3 +214,30 @@ func ExampleError() {
 	// record 1 of products.ndjson
 	// did you mean "title"?
 }
+
+func ExampleRule_field() {
+	rules, err := stream.NewRules(nil, stream.Rule{Match: "item", Field: "id node/@id; price python:float(node.price)"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	feed := strings.NewReader(`<feed><item id="a"><price>9</price></item><item id="b"><price>10</price></item></feed>`)
+	_, err = stream.Transform(context.Background(), os.Stdout, feed, &stream.Options{
+		Rules: []*stream.Rules{rules}, OutputFormat: stream.FormatNDJSON, SortBy: []string{"reversed:python:float(node.price)"},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// {"id":"b","price":10.0}
+	// {"id":"a","price":9.0}
+}
+
+func ExamplePaths() {
+	data := stream.Data{Reader: strings.NewReader(`<feed id="f"><n>Awl</n><n>Axe</n></feed>`)}
+	var list strings.Builder
+	if _, err := stream.Paths(context.Background(), &list, nil, data); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%q\n", list.String())
+	// Output: "1\tfeed\t\n1\tfeed/@id\tf\n2\tfeed/n\tAwl\n"
+}

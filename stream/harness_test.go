@@ -94,6 +94,12 @@ func (s scenario) attempt(ctx context.Context, w way) (string, error) {
 	if opts.Split != nil {
 		split := *opts.Split
 		split.Create = func(int) (io.WriteCloser, error) { return partWriter{&out}, nil }
+		if split.By != "" {
+			split.CreateFor = func(key string, number int) (io.WriteCloser, error) {
+				fmt.Fprintf(&out, "%s %d: ", key, number)
+				return partWriter{&out}, nil
+			}
+		}
 		opts.Split = &split
 	}
 	if s.rules != "" {

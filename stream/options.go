@@ -53,6 +53,27 @@ type Options struct {
 	// Split, if set, cuts the output into complete documents. Nothing goes to the writer.
 	Split *Split
 
+	// More are further documents, read one after another, for rules with select, print or field. Of
+	// each, the Path, the Reader and the Encoding count.
+	More []Data
+
+	// Unique, if set, is an expression. Only the first record with each of its values is written.
+	Unique string
+	// SortBy are expressions by which records are sorted, stably; reversed: before one makes it descend.
+	SortBy []string
+	// Limit, if set, is the most records that are written. Unless they are sorted, reading stops there.
+	Limit *int64
+	// OutputFormat is what records are written as. If it is empty, the extension of OutputName picks it
+	// for select and field; otherwise fields are CSV, print is text, and all else is XML.
+	OutputFormat Format
+	OutputName   string
+	// JSONLists are the names of elements that become a list in JSON even where there is only one.
+	JSONLists []string
+	// CSVVerbatim leaves out the apostrophe before a cell that a spreadsheet would run.
+	CSVVerbatim bool
+	// Indent, if set, re-indents XML by so many spaces a level.
+	Indent *int
+
 	// Jobs is the number of goroutines that render records; 0 is one for each processor.
 	// The output is the same for every number.
 	Jobs int
@@ -71,6 +92,8 @@ type Options struct {
 	// Progress, if set, is told the size of each stretch of input read for the first time, before
 	// decompression. Several goroutines may call it at once.
 	Progress func(bytes int64)
+	// Merging, if set, is told how many bytes of the merge of a sort are done. A run may have several.
+	Merging func(done, total int64)
 
 	// Tests compare runs that differ in these.
 	plain  bool // take no short cuts
@@ -106,6 +129,11 @@ type Split struct {
 	Bytes   int64 // the most bytes in a part; 0 is no limit
 	// Create opens a part, numbered from 1. Each is closed before the next is opened.
 	Create func(number int) (io.WriteCloser, error)
+
+	// By, if set, is an expression, and the records of each of its values go to parts of their own.
+	By string
+	// CreateFor then stands in for Create. The parts of each key are numbered from 1.
+	CreateFor func(key string, number int) (io.WriteCloser, error)
 }
 
 // Rejection is a record that was left out.

@@ -42,7 +42,7 @@ func TestLargeRecordsGiveWhatHeldOnesDo(t *testing.T) {
 		{"an inner loop", `<j tal:repeat="c p/c" tal:content="string:${c/v} ${p/id} ${p/kind}"/>`, ""},
 		{"two inner loops", `<j tal:repeat="c p/c" tal:content="c/v"/><j tal:repeat="c reversed:p/c" tal:content="c/v"/>`, ""},
 		{"a loop in a loop over the same", `<j tal:repeat="c p/c"><k tal:repeat="d p/c" tal:replace="string:${c/v}${d/v}"/></j>`, ""},
-		{"Python", `<j tal:replace="python:[int(c.v) for c in p.c] + [len(p.c)]"/>`, ""},
+		{"Python", `<j tal:replace="python:[int(c.v) for c in p.c] + [len(list(p.c))]"/>`, ""},
 		{"the record in a global", `<j tal:replace="last/o/k | nothing"/><j tal:define="global last p"/>`, `<z tal:content="last/c/1/v"/>`},
 		{"a member in a global", `<j tal:condition="repeat/p/start" tal:define="global o p/o"/><j tal:condition="repeat/p/start"><k tal:define="global cs p/c"/></j>`,
 			`<z tal:content="o/k"/><z tal:repeat="c cs" tal:content="c/v"/>`},

@@ -9,7 +9,8 @@ type Result struct {
 	Written      int64 // records that left more than blank space in the output
 	BytesRead    int64 // before decompression
 	BytesWritten int64
-	Parts        []Part
+	Guarded      int64  // cells of CSV that were given an apostrophe
+	Parts        []Part // in the order of their creation
 	Repairs      Repairs
 	// NoRoot is set if the output is XML without a root element, and Options.Fragment is not.
 	NoRoot   bool
@@ -29,9 +30,9 @@ type Repairs struct {
 }
 
 func resultOf(r engine.Result, err error) (Result, error) {
-	result := Result{Records: r.Read, Rejected: r.Rejected, Written: r.Written, NoRoot: r.NoRoot, BytesRead: r.BytesRead, BytesWritten: r.BytesWritten}
+	result := Result{Records: r.Read, Rejected: r.Rejected, Written: r.Written, NoRoot: r.NoRoot, Guarded: r.Guarded, BytesRead: r.BytesRead, BytesWritten: r.BytesWritten}
 	for _, part := range r.Parts {
-		result.Parts = append(result.Parts, Part(part))
+		result.Parts = append(result.Parts, Part{part.Records, part.Bytes})
 	}
 	if mended := r.Repairs; mended != nil {
 		result.Repairs = Repairs{mended.Ampersands.Load(), mended.Entities.Load(), mended.Bytes.Load(), mended.Characters.Load(), mended.Declarations.Load()}

@@ -72,3 +72,17 @@ func Check(ctx context.Context, r io.Reader, opts *Options) error {
 	}
 	return exported(engine.Check(ctx, cfg, r))
 }
+
+// Paths writes a line for each path in the data, in order of first appearance: its count, the path as
+// a template would write it, and an example, with tabs between.
+func Paths(ctx context.Context, w io.Writer, opts *Options, data ...Data) (Result, error) {
+	cfg, err := opts.config()
+	if err != nil {
+		return Result{}, err
+	}
+	sources, err := checkData(data)
+	if err != nil {
+		return Result{}, err
+	}
+	return resultOf(engine.Paths(ctx, cfg, w, sources))
+}

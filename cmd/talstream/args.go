@@ -37,12 +37,17 @@ func parseArgs(args []string) (*config, error) {
 	switch words := parser.Args(); {
 	case c.text != nil:
 		return c, nil
-	case len(words) > 1:
-		return nil, usagef("one TEMPLATE is expected, but there are %q and %q; data goes after -d, the output after -o", words[0], words[1])
-	case len(words) == 1 && words[0] == "":
+	case slices.Contains(words, ""):
 		return nil, usagef("the TEMPLATE's name is empty")
+	case c.paths:
+		return c, c.settlePaths(words)
+	case len(words) > 1 && len(c.rules) == 0:
+		return nil, usagef("one TEMPLATE is expected, but there are %q and %q; data goes after -d, the output after -o", words[0], words[1])
 	}
 	c.template = inputPath(parser.Arg(0))
+	for _, word := range parser.Args()[min(parser.NArg(), 1):] {
+		c.more = append(c.more, inputPath(word))
+	}
 	return c, c.settle()
 }
 

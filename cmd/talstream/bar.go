@@ -22,8 +22,14 @@ func barLine(done, total int64, elapsed time.Duration) string {
 	if done > 0 {
 		left = (time.Duration(float64(total-done)/rate) * time.Second).String()
 	}
+	return fmt.Sprintf("%s, %s [%s left]", gauge(done, total), speed, left)
+}
+
+// mergeLine describes how far the merge of a sort is.
+func mergeLine(done, total int64) string { return gauge(done, total) + " merged" }
+
+func gauge(done, total int64) string {
 	share := float64(done) / float64(total)
 	full := int(share * barWidth)
-	return fmt.Sprintf("%3d%% |%s%s| %s of %s, %s [%s left]", int(share*100),
-		strings.Repeat("█", full), strings.Repeat(" ", barWidth-full), formatSize(done), formatSize(total), speed, left)
+	return fmt.Sprintf("%3d%% |%s%s| %s of %s", int(share*100), strings.Repeat("█", full), strings.Repeat(" ", barWidth-full), formatSize(done), formatSize(total))
 }

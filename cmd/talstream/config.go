@@ -18,7 +18,9 @@ type config struct {
 	text func() string // set by the flags that print something and stop
 
 	options  stream.Options
-	template string // empty if none was named
+	template string   // empty if none was named
+	more     []string // the documents after it
+	paths    bool
 	includes []string
 	check    bool
 
@@ -52,7 +54,9 @@ func usagef(format string, args ...any) error { return usageError(fmt.Sprintf(fo
 
 func (c *config) templatePath() string { return cmp.Or(c.template, stdinPath) }
 
-func (c *config) splits() bool { return c.split.Records > 0 || c.split.Bytes > 0 }
+func (c *config) splits() bool { return c.limitsParts() || c.split.By != "" }
+
+func (c *config) limitsParts() bool { return c.split.Records > 0 || c.split.Bytes > 0 }
 
 // settle checks the flags against each other, and gives each data file its settings.
 func (c *config) settle() error {
@@ -67,7 +71,10 @@ func (c *config) settle() error {
 
 // inputs returns the path of everything that the run reads.
 func (c *config) inputs() []string {
-	paths := []string{c.templatePath()}
+	var paths []string
+	if !c.paths {
+		paths = append([]string{c.templatePath()}, c.more...)
+	}
 	for _, d := range c.data {
 		paths = append(paths, matching(d.Path)...)
 	}
@@ -83,7 +90,7 @@ func (c *config) checkStdin() error {
 	switch {
 	case first < 0 || !slices.Contains(paths[first+1:], stdinPath):
 		return nil
-	case first == 0:
+	case first == 0 && !c.paths:
 		return usagef("standard input cannot be both the template and another input; name the template's file")
 	}
 	return usagef("standard input can be read only once, and - is given twice")
@@ -115,11 +122,13 @@ func (c *config) applyToData(flag string, values map[string]string, apply func(*
 }
 
 func (c *config) checkSplit() error {
-	numbered := outfile.Pattern(c.output).Valid()
+	numbered, keyed := outfile.Pattern(c.output).Verbs()
 	switch {
-	case c.splits() && !numbered && !c.check:
+	case c.split.By != "" && !c.check && (!keyed || c.limitsParts() && !numbered):
+		return usagef("--split-by needs -o with one %%s for the key, as in -o 'parts/%%s.xml', and one %%d too if parts have limits")
+	case c.split.By == "" && c.splits() && (!numbered || keyed) && !c.check:
 		return usagef("splitting needs -o with exactly one %%d for the part's number, as in -o 'part-%%03d.xml'")
-	case !c.splits() && numbered && c.options.Record != "":
+	case !c.splits() && numbered && !keyed && c.options.Record != "":
 		return usagef("--split-on says what a record is; add --split-records or --split-bytes to say when to split")
 	}
 	return nil
@@ -167,11 +176,8 @@ func (c *config) addData(value string) error {
 
 func (c *config) setDataFormat(value string) error {
 	name, format := cutName(value)
-	if format = strings.ToLower(format); format == "jsonl" {
-		format = string(stream.FormatNDJSON)
-	}
-	c.formats[name] = format
-	return checkChoice(format, dataFormats)
+	c.formats[name] = formatName(format)
+	return checkChoice(c.formats[name], dataFormats)
 }
 
 func (c *config) setDataEncoding(value string) error {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/talstream/talstream/stream"
@@ -41,6 +42,7 @@ type section struct {
 
 var (
 	dataFormats   = []string{"json", "ndjson", "xml", "csv", "tsv"}
+	outputFormats = []string{"xml", "text", "csv", "tsv", "ndjson", "json"}
 	syntaxes      = []string{"xml", "html"}
 	dialects      = []string{"native", "zope"}
 	progressModes = []string{"auto", "always", "never"}
@@ -53,6 +55,7 @@ func sections() []section {
 		{title: "Template", flags: templateFlags()},
 		{title: "Rules", flags: ruleFlags()},
 		{title: "Statements of a rule, after -m", flags: statementFlags()},
+		{title: "Records", flags: recordFlags()},
 		{title: "Output", flags: outputFlags()},
 		{title: "Running", flags: runningFlags()},
 		{title: "About", flags: aboutFlags()},
@@ -79,6 +82,7 @@ func dataFlags() []flag {
 			set: func(c *config, v string) error { c.options.Members = append(c.options.Members, v); return nil }},
 		{name: "dtd", value: "FILE", completes: filePath, help: "take entities and defaults from this DTD",
 			set: text(func(c *config) *string { return &c.options.DTD })},
+		{name: "paths", help: "list the paths in the files, with examples", set: toggle(func(c *config) *bool { return &c.paths })},
 		{name: "set", value: "NAME=VALUE", help: "a string, as options/NAME", set: (*config).setOption},
 		{name: "csv-delimiter", value: "C", help: "the character between cells",
 			set: func(c *config, v string) (err error) { c.csvDelimiter, err = parseDelimiter(v); return err }},
@@ -138,7 +142,32 @@ func statementFlags() []flag {
 			set: inRule(func(r *stream.Rule, v string) error { return setOnce(&r.Tag, v) })},
 		{name: "drop", help: "drop the element",
 			set: inRule(func(r *stream.Rule, v string) error { r.Drop = v == "true"; return nil })},
+		{name: "select", help: "write only the matches, one a line",
+			set: inRule(func(r *stream.Rule, v string) error { r.Select = v == "true"; return nil })},
+		{name: "print", value: "EXPR", help: "write only a line of text for each match",
+			set: inRule(func(r *stream.Rule, v string) error { return setOnce(&r.Print, v) })},
+		{name: "field", value: "'NAME EXPR'", help: "write only a row for each match; repeat it",
+			set: inRule(func(r *stream.Rule, v string) error { return addPart(&r.Field, v) })},
 	}
+}
+
+func recordFlags() []flag {
+	return []flag{
+		{name: "unique", value: "EXPR", help: "keep the first record of each key",
+			set: func(c *config, v string) error { return setKey(&c.options.Unique, v) }},
+		{name: "sort-by", value: "EXPR", help: "sort the records; reversed:EXPR descends",
+			set: func(c *config, v string) error { c.options.SortBy = append(c.options.SortBy, v); return nil }},
+		{name: "limit", value: "N", help: "stop after N records",
+			set: func(c *config, v string) error { c.options.Limit = new(int64); return setNumber(c.options.Limit, v, 0) }},
+	}
+}
+
+func setKey(key *string, value string) error {
+	if *key != "" {
+		return errors.New("it is given twice; for a key of two values, write python:(a, b)")
+	}
+	*key = value
+	return nil
 }
 
 func outputFlags() []flag {
@@ -147,6 +176,18 @@ func outputFlags() []flag {
 			set: func(c *config, v string) error { return setOutputPath(&c.output, v) }},
 		{name: "output-encoding", value: "CHARSET", help: "UTF-8 by default",
 			set: text(func(c *config) *string { return &c.options.OutputEncoding })},
+		{name: "output-format", value: "FORMAT", choices: outputFormats, help: "xml, text, csv, tsv, ndjson or json",
+			set: func(c *config, v string) error {
+				return setChoice(&c.options.OutputFormat, formatName(v), outputFormats)
+			}},
+		{name: "json-list", value: "NAME", help: "in JSON, these elements are always a list",
+			set: func(c *config, v string) error { c.options.JSONLists = append(c.options.JSONLists, v); return nil }},
+		{name: "csv-verbatim", help: "put no ' before cells that look like formulas",
+			set: toggle(func(c *config) *bool { return &c.options.CSVVerbatim })},
+		{name: "indent", value: "N", help: "re-indent XML; 2 spaces by default", bare: "2", takes: isNumber,
+			set: func(c *config, v string) error { c.options.Indent = new(int); return setNumber(c.options.Indent, v, 0) }},
+		{name: "split-by", value: "EXPR", help: "a file for each key, with -o 'parts/%s.xml'",
+			set: func(c *config, v string) error { return setKey(&c.split.By, v) }},
 		{name: "split-records", value: "N", help: "the most records in each -o 'part-%03d.xml'",
 			set: func(c *config, v string) error { return setNumber(&c.split.Records, v, 1) }},
 		{name: "split-bytes", value: "SIZE", help: "the most bytes in each part, such as 50MB",

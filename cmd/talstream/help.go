@@ -22,10 +22,12 @@ var examples = []struct{ purpose, command string }{
 		"talstream -d products.ndjson.gz feed.xml -o out.xml.gz"},
 	{"Edit a plain feed, and leave all else as it is",
 		"talstream feed.xml -m item --condition 'python:float(node.price) > 0'"},
+	{"Take data out, as CSV, JSON or text; --paths FILE shows what there is",
+		"talstream feed.xml -m item --field 'id node/@id' --field 'n node/name'"},
 }
 
 // commonFlags are those of the short help.
-var commonFlags = []string{"data", "rules", "match", "output", "skip-bad-records"}
+var commonFlags = []string{"data", "rules", "match", "output", "output-format", "sort-by", "limit"}
 
 func writeExamples(b *strings.Builder) {
 	fmt.Fprintf(b, "talstream is %s.\n", tagline)

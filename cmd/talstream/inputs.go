@@ -46,13 +46,26 @@ func (j *job) open(path string) (r io.Reader, release func(), err error) {
 	return f, func() { f.Close() }, nil
 }
 
-// bindData returns the run's data, having made sure that each file can be read.
+// bindData returns the run's data.
 func (j *job) bindData() ([]stream.Data, error) {
 	var all []stream.Data
 	if len(j.set) > 0 {
 		all = append(all, stream.FromValue("options", j.set))
 	}
-	for _, d := range j.data {
+	files, err := j.openable(j.data)
+	return append(all, files...), err
+}
+
+func (c *config) moreDocuments() (all []stream.Data) {
+	for _, path := range c.more {
+		all = append(all, stream.Data{Path: path})
+	}
+	return all
+}
+
+// openable returns files with their settings, having made sure that each can be read.
+func (j *job) openable(files []stream.Data) (all []stream.Data, _ error) {
+	for _, d := range files {
 		if d.Path == stdinPath {
 			d.Path, d.Reader = displayName(d.Path), j.std.in
 		} else if err := j.checkReadable(d.Path); err != nil && !isPattern(d.Path) {
@@ -98,7 +111,10 @@ func isSpecial(path string) bool {
 
 // inputSize returns the bytes that a run has to read, or -1 unless all its inputs are regular files.
 func inputSize(document io.Reader, files []stream.Data, stdin io.Reader) int64 {
-	total := readerSize(document)
+	var total int64
+	if document != nil {
+		total = readerSize(document)
+	}
 	for _, d := range files {
 		for _, path := range matching(d.Path) {
 			size := regularSize(os.Stat(path))

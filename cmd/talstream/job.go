@@ -6,6 +6,7 @@ import (
 	"context"
 	"io"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/talstream/talstream/cmd/talstream/internal/outfile"
@@ -18,6 +19,9 @@ type job struct {
 	std     streams
 	console *console
 	files   *outfile.Batch
+
+	parts     []part
+	committed atomic.Bool // the files are in place
 }
 
 // do does what the arguments ask.
@@ -28,6 +32,8 @@ func (j *job) do(ctx context.Context, args []string) (err error) {
 	switch {
 	case j.text != nil:
 		return j.print(j.text())
+	case j.paths:
+		return j.listPaths(ctx)
 	case j.check:
 		return j.checkAll(ctx)
 	case j.template != "" || !isTerminal(j.std.in):
@@ -68,6 +74,9 @@ func (j *job) checkAll(ctx context.Context) error {
 		return err
 	}
 	defer closeDocument()
+	if j.options.OutputName = j.output; j.split.By != "" {
+		j.options.Split = j.splitter()
+	}
 	return stream.Check(ctx, document, &j.options)
 }
 
@@ -100,6 +109,9 @@ func (j *job) transform(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if j.options.More, err = j.openable(j.moreDocuments()); err != nil {
+		return err
+	}
 	rejects, err := j.openRejects()
 	if err != nil {
 		return err
@@ -113,7 +125,7 @@ func (j *job) transform(ctx context.Context) error {
 		return err
 	}
 	if j.splits() {
-		result.Warnings = append(result.Warnings, j.leftOver(result.Parts)...)
+		result.Warnings = append(result.Warnings, j.leftOver()...)
 	}
 	if err := j.judge(result); err != nil {
 		j.summarize(result, time.Since(start), false)
@@ -124,9 +136,10 @@ func (j *job) transform(ctx context.Context) error {
 		return err
 	}
 
+	j.committed.Store(true)
 	j.summarize(result, time.Since(start), true)
 	if j.splits() {
-		return j.listParts(result.Parts)
+		return j.listParts()
 	}
 	return nil
 }
@@ -141,6 +154,11 @@ func (j *job) render(ctx context.Context, document io.Reader, data []stream.Data
 	w, err := j.files.Create(cmp.Or(j.output, outfile.Stdout))
 	if err != nil {
 		return stream.Result{}, err
+	}
+	if j.options.OutputName = j.output; j.output == "" || j.output == outfile.Stdout {
+		var stop func()
+		ctx, stop = whileRead(ctx, j.std.out)
+		defer stop()
 	}
 	screen := &lineWatcher{Writer: w}
 	result, err := stream.Transform(ctx, screen, document, &j.options, data...)

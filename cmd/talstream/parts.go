@@ -1,49 +1,92 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/talstream/talstream/cmd/talstream/internal/outfile"
 	"github.com/talstream/talstream/stream"
 )
 
-// renderParts renders a split run.
-func (j *job) renderParts(ctx context.Context, document io.Reader, data []stream.Data) (stream.Result, error) {
-	pattern := outfile.Pattern(j.output)
-	if err := outfile.Probe(pattern.Name(1)); err != nil {
-		return stream.Result{}, err
-	}
-	j.split.Create = func(number int) (io.WriteCloser, error) { return j.files.Create(pattern.Name(number)) }
-	j.options.Split = &j.split
-	return stream.Transform(ctx, io.Discard, document, &j.options, data...)
+// part is a line of the list of parts.
+type part struct {
+	File    string  `json:"file"`
+	Key     *string `json:"key,omitempty"`
+	Records int64   `json:"records"`
+	Bytes   int64   `json:"bytes"`
+
+	number int
 }
 
-// leftOver warns of a file that looks like one more part.
-func (j *job) leftOver(parts []stream.Part) []*stream.Error {
-	next := outfile.Pattern(j.output).Name(len(parts) + 1)
-	if _, err := os.Lstat(next); err != nil {
+// splitter returns the Split of the run, which notes each part in j.parts.
+func (j *job) splitter() *stream.Split {
+	j.split.CreateFor = func(key string, number int) (io.WriteCloser, error) {
+		p := part{File: outfile.Pattern(j.output).KeyName(key, number), number: number}
+		if j.split.By != "" {
+			p.Key = new(strings.Clone(key))
+		}
+		j.parts = append(j.parts, p)
+		return j.files.Create(p.File)
+	}
+	return &j.split
+}
+
+// renderParts renders a split run.
+func (j *job) renderParts(ctx context.Context, document io.Reader, data []stream.Data) (stream.Result, error) {
+	if folder, _ := filepath.Split(j.output); j.split.By != "" && strings.Contains(strings.ReplaceAll(folder, "%%", ""), "%s") {
+		return stream.Result{}, usagef("%%s has to be in the name of the file, since no folders are made")
+	}
+	if err := outfile.Probe(outfile.Pattern(j.output).KeyName("key", 1)); err != nil {
+		return stream.Result{}, err
+	}
+	j.options.Split, j.options.OutputName = j.splitter(), j.output
+	result, err := stream.Transform(ctx, io.Discard, document, &j.options, data...)
+	if err != nil {
+		return result, err
+	}
+	names := make([]string, len(j.parts))
+	for i, written := range result.Parts {
+		p := &j.parts[i]
+		p.Records, p.Bytes, names[i] = written.Records, written.Bytes, p.File
+	}
+	return result, outfile.Distinct(names)
+}
+
+// leftOver warns of the first file that looks like one more part.
+func (j *job) leftOver() []*stream.Error {
+	pattern := outfile.Pattern(j.output)
+	if numbered, _ := pattern.Verbs(); !numbered {
 		return nil
 	}
-	return []*stream.Error{{Message: fmt.Sprintf("%s is left from an earlier run; this one wrote %s", next, count(int64(len(parts)), "part"))}}
+	written := make(map[string]bool, len(j.parts))
+	for _, p := range j.parts {
+		written[p.File] = true
+	}
+	for _, p := range append(slices.Clip(j.parts), part{}) {
+		next := pattern.KeyName(*cmp.Or(p.Key, new("")), p.number+1)
+		if written[next] {
+			continue
+		}
+		if _, err := os.Lstat(next); err == nil {
+			return []*stream.Error{{Message: fmt.Sprintf("%s is left from an earlier run; this one wrote %s", next, count(int64(len(j.parts)), "part"))}}
+		}
+	}
+	return nil
 }
 
 // listParts prints a JSON line for each part. They are in place by now, so a failure has to say that.
-func (j *job) listParts(parts []stream.Part) error {
-	pattern := outfile.Pattern(j.output)
-	type line struct {
-		File    string `json:"file"`
-		Records int64  `json:"records"`
-		Bytes   int64  `json:"bytes"`
-	}
+func (j *job) listParts() error {
 	var list strings.Builder
 	lines := jsonLines(&list)
-	for i, part := range parts {
-		if err := lines.Encode(line{pattern.Name(i + 1), part.Records, part.Bytes}); err != nil {
+	for _, p := range j.parts {
+		if err := lines.Encode(p); err != nil {
 			return err
 		}
 	}
@@ -53,7 +96,7 @@ func (j *job) listParts(parts []stream.Part) error {
 	}
 	// The cause is not wrapped, since a failed write is reported by itself.
 	return fmt.Errorf("%v; the list of parts is lost, but the run has written %s and replaced any of the same name",
-		err, count(int64(len(parts)), "part"))
+		err, count(int64(len(j.parts)), "part"))
 }
 
 // jsonLines returns an encoder that leaves markup readable.

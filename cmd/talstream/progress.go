@@ -34,7 +34,13 @@ func (j *job) startProgress(document io.Reader) (stop func()) {
 	}
 	var read atomic.Int64
 	j.options.Progress = func(bytes int64) { read.Add(bytes) }
-	total := inputSize(document, j.data, j.std.in)
+	total := inputSize(document, append(j.moreDocuments(), j.data...), j.std.in)
+	var merged atomic.Pointer[[2]int64] // the done and the total, while a sort is merging
+	j.options.Merging = func(done, total int64) {
+		if merged.Store(&[2]int64{done, total}); done >= total {
+			merged.Store(nil)
+		}
+	}
 	start := time.Now()
 
 	wait, step := time.Second, time.Second
@@ -60,7 +66,11 @@ func (j *job) startProgress(document io.Reader) (stop func()) {
 			case <-stopped:
 				return
 			case <-time.After(wait):
-				j.console.draw(barLine(upTo(total-1), total, time.Since(start)))
+				if m := merged.Load(); m != nil {
+					j.console.draw(mergeLine(m[0], m[1]))
+				} else {
+					j.console.draw(barLine(upTo(total-1), total, time.Since(start)))
+				}
 			}
 		}
 	})

@@ -73,6 +73,8 @@ func run(args []string, std streams) int {
 		message := "interrupted by " + stopSignals[s]
 		if j.files.Discard() {
 			message += "; no output file was changed"
+		} else if j.committed.Load() {
+			message += "; the output is complete, and has replaced any files of the same name"
 		}
 		j.console.lastWords(message, 200*time.Millisecond)
 		return exitFault

@@ -16,6 +16,9 @@ func (j *job) summarize(r stream.Result, elapsed time.Duration, committed bool) 
 	if repairs := describeRepairs(r.Repairs); repairs != "" {
 		j.console.notef("repaired %s", repairs)
 	}
+	if r.Guarded > 0 {
+		j.console.notef("put a ' before %s that a spreadsheet would run; --csv-verbatim leaves them as they are", count(r.Guarded, "cell"))
+	}
 	if r.Rejected > 0 {
 		var more string
 		if j.rejects != "" && committed {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -112,4 +113,19 @@ func parseDelimiter(value string) (rune, error) {
 		return 0, fmt.Errorf("%q is not one character other than a quote or a line break; a tab is \\t", value)
 	}
 	return r, nil
+}
+
+// formatName returns the usual name of a format.
+func formatName(value string) string {
+	if value = strings.ToLower(value); value == "jsonl" {
+		return "ndjson"
+	}
+	return value
+}
+
+// isNumber reports whether the word after a flag is a number, and not the name of a file.
+func isNumber(word string) bool {
+	_, err := strconv.Atoi(word)
+	_, missing := os.Lstat(word)
+	return err == nil && missing != nil
 }

@@ -4,6 +4,7 @@ import (
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/render"
 	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/internal/writer"
 )
 
 // edits is what the rules of a target came to.
@@ -40,7 +41,7 @@ func (t *target) admit(rule *rule) (keep bool, err error) {
 }
 
 func (t *target) applyAll() error {
-	if len(t.rules) == 1 && t.rules[0].Flat && t.depth == 0 {
+	if len(t.rules) == 1 && t.rules[0].Flat && t.depth == 0 && !t.extracts() {
 		if done, err := t.applyFlat(t.rules[0]); done {
 			return err
 		}
@@ -64,6 +65,9 @@ func (t *target) apply(next int, e edits) error {
 		if err := e.add(rule); err != nil {
 			return err
 		}
+	}
+	if t.extracts() {
+		return t.extract(&e)
 	}
 	return t.write(&e)
 }
@@ -98,12 +102,22 @@ func (t *target) applyAround(i int, earlier edits) error {
 	if caught == nil {
 		return err
 	}
-	t.tag.Set(t.tree.Tag(t.node), false, false)
-	r.Out.Bytes(t.lead)
-	r.Out.Tag(&t.tag, true)
-	err = r.WriteCaught(rule.Element, caught)
-	r.Out.EndTag(t.tag.Name())
-	return err
+	fallback := func() error {
+		t.tag.Set(t.tree.Tag(t.node), false, false)
+		r.Out.Bytes(t.lead)
+		r.Out.Tag(&t.tag, true)
+		err := r.WriteCaught(rule.Element, caught)
+		r.Out.EndTag(t.tag.Name())
+		return err
+	}
+	switch {
+	case t.selects():
+		defer r.Out.Leave(r.Out.Enter(writer.Scope{Source: t.around(), Output: markup.NoDefault}, false))
+		return r.Frame(fallback)
+	case t.extracts():
+		return nil // a row has no place for markup
+	}
+	return fallback()
 }
 
 // applyFlat is the short cut for a held element that one Flat rule matches. If it declines, it has

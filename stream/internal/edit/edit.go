@@ -38,7 +38,11 @@ type editor struct {
 
 	forest   source.Tree
 	expander markup.Scanner // parses an element whose entities hold markup
-	names    sample
+	names    *sample
+	stopped  bool // the limit of records has been reached
+
+	row           []scope.Value
+	tag, detached []byte
 }
 
 type openElement struct {
@@ -47,16 +51,13 @@ type openElement struct {
 	accepted   []bool             // by each step of the rules
 }
 
-// Run edits a document.
+// Run edits a document, as far as the limit of records lets it.
 func Run(r *render.Renderer, rules *Rules, in window.Input) error {
-	e := &editor{r: r, rules: rules, name: in.Name, config: r.Compiler.Markup, window: in.Size}
+	e := &editor{r: r, rules: rules, names: &rules.names, name: in.Name, config: r.Compiler.Markup, window: in.Size}
 	metered := e.config
 	metered.Metered = true
 	r.Feed, e.scanner = e, markup.NewScanner(in, metered)
 	_, err := e.stream(0)
-	for _, warning := range rules.warnings(e.names.seen) {
-		r.Warn(warning)
-	}
 	return err
 }
 
@@ -92,6 +93,9 @@ func (e *editor) stream(depth int) (end []byte, err error) {
 		} else if took {
 			seam = true
 		}
+		if e.stopped {
+			return e.earlyEnd(depth), nil
+		}
 		s.Watch(markup.Everything)
 		s.Tolerant, s.Soft = e.r.Reject != nil, nil
 		t, err := s.Next(depth)
@@ -109,6 +113,7 @@ func (e *editor) stream(depth int) (end []byte, err error) {
 		}
 		switch t.Kind {
 		case markup.Start:
+			e.rules.dtd.Store(s.DTD)
 			err, seam = e.editStreamed(t), true
 		case markup.End, markup.Done:
 			return t.Tag, nil
@@ -120,6 +125,14 @@ func (e *editor) stream(depth int) (end []byte, err error) {
 			return nil, err
 		}
 	}
+}
+
+// earlyEnd returns the end tag of the innermost streamed element, whose own will not be read.
+func (e *editor) earlyEnd(depth int) []byte {
+	if depth == 0 {
+		return nil
+	}
+	return []byte("</" + markup.TagName(e.path[len(e.path)-1].tag) + ">")
 }
 
 // editStreamed edits an element of which only the start tag has been read.
@@ -154,7 +167,7 @@ func (e *editor) editStreamed(token *markup.Token) (err error) {
 		t.depth, t.consumed = depth, false
 		number := e.r.Records.Read + 1
 		err = t.edit(nil)
-		if e.r.GoesOn(err) {
+		if e.r.GoesOn(err) && !e.stopped {
 			if _, err := t.skip(); err != nil {
 				return t.blame(err, number)
 			}

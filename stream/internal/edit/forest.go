@@ -24,7 +24,7 @@ func (e *editor) editForest() error {
 
 // editForests goes on as long as there are whole children.
 func (e *editor) editForests() (took bool, _ error) {
-	for count := 0; e.takeForest(e.scanner); count++ {
+	for count := 0; !e.stopped && e.takeForest(e.scanner); count++ {
 		took = true
 		if err := e.editForest(); err != nil {
 			return true, err
@@ -32,7 +32,7 @@ func (e *editor) editForests() (took bool, _ error) {
 		if count > 0 && e.names.full() && e.r.CanShare() && !e.rules.ordered {
 			return true, e.r.Share(e.newTask)
 		}
-		if err := e.r.Tick(); err != nil {
+		if err := e.r.Breathe(); err != nil {
 			return true, err
 		}
 	}
@@ -43,16 +43,16 @@ func (e *editor) editForests() (took bool, _ error) {
 func (e *editor) newTask(worker *render.Renderer) render.Task {
 	w, ok := worker.Feed.(*editor)
 	if !ok {
-		w = &editor{r: worker, rules: e.rules, name: e.name, config: e.config, names: e.names}
+		w = &editor{r: worker, rules: e.rules, config: e.config, names: e.names}
 		worker.Feed = w
 	}
-	w.path, w.target = slices.Clip(e.path), e.target
+	w.name, w.path, w.target = e.name, slices.Clip(e.path), e.target
 	return render.Task{Take: func() (bool, error) { return w.takeForest(e.scanner), nil }, Render: w.editForest}
 }
 
 // editNodes edits a stretch of a tree's text, and the nodes that are in it.
 func (e *editor) editNodes(tree *source.Tree, node, after, from, to int) error {
-	out, m := e.r.Out, matcher{editor: e, tree: tree}
+	out, m, first, muted := e.r.Out, matcher{editor: e, tree: tree}, node, e.muted()
 	for ; node < after; node++ {
 		n := &tree.Nodes[node]
 		if !e.names.full() {
@@ -67,9 +67,11 @@ func (e *editor) editNodes(tree *source.Tree, node, after, from, to int) error {
 			continue
 		}
 		t := e.newTarget(tree, node, rules)
-		var before []byte
-		before, t.lead = markup.SplitLead(tree.Text[from:n.Start])
-		out.Join(borrow.String(before))
+		if t.lead = nil; !muted {
+			var before []byte
+			before, t.lead = markup.SplitLead(tree.Text[from:n.Start])
+			out.Join(borrow.String(before))
+		}
 		err := t.edit(nil)
 		if e.release(t); err == nil {
 			err = out.Spill()
@@ -77,8 +79,16 @@ func (e *editor) editNodes(tree *source.Tree, node, after, from, to int) error {
 		if err != nil {
 			return err
 		}
+		if e.stopped {
+			for open := int(n.Parent); open >= first; open = int(tree.Nodes[open].Parent) {
+				out.EndTag(tree.Name(open))
+			}
+			return nil
+		}
 		from, node = int(n.End), int(n.After)-1
 	}
-	out.Join(borrow.String(tree.Text[from:to]))
+	if !muted {
+		out.Join(borrow.String(tree.Text[from:to]))
+	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/input"
 	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/records"
 	"github.com/talstream/talstream/stream/internal/window"
 	"github.com/talstream/talstream/stream/source"
 )
@@ -23,6 +24,10 @@ func (t *target) hold() error {
 	tag, at, start := slices.Clone(tree.Text), tree.At, shelf.Size()
 	tree.Reset()
 	limit := min(e.r.Tables.Budget.HeldSize(cmp.Or(e.window, window.Size), t.readsWhole()), e.config.Limits.Record)
+	detaches := e.rules.Kind == records.Select && scanner.DTD.AffectsContent() && (t.isRecord || t.undecided && len(e.path) > 0)
+	if detaches {
+		limit = e.config.Limits.Record
+	}
 	held, err := scanner.Hold(&tree.Tree, limit, shelf)
 	var bad error
 	if scanner.Soft != nil {
@@ -65,6 +70,9 @@ func (t *target) editHeld(bad error) error {
 		if bad != nil && !t.isRecord {
 			return bad
 		}
+	}
+	if e := t.editor; t.part != nil && t.selects() && t.tree.DTD.AffectsContent() {
+		return e.config.Limits.TooBig(e.name, t.part.At, "this element, which is needed whole to apply the DTD,")
 	}
 	if len(t.rules) > 0 {
 		return t.edit(bad)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/talstream/talstream/internal/xpath"
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/records"
 	"github.com/talstream/talstream/stream/source"
 )
 
@@ -118,6 +119,8 @@ func (t *target) setRules(rules []*rule) {
 	switch e := t.editor; {
 	case e.r.InRecord() || len(rules) == 0:
 		t.isRecord = false
+	case e.rules.Kind != records.Document:
+		t.isRecord = slices.ContainsFunc(rules, func(r *rule) bool { return r.Extracts() })
 	case e.rules.record != nil:
 		t.isRecord = rules[len(rules)-1] == e.rules.record
 	default:

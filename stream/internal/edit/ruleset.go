@@ -8,21 +8,29 @@ import (
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/library"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/records"
 	"github.com/talstream/talstream/stream/internal/tal"
 	"github.com/talstream/talstream/stream/source"
 )
 
 // Rules is the rules of one run.
 type Rules struct {
+	Kind   records.Kind
+	Fields []string // the columns of all the rules
+
 	all    []*rule
 	record *rule // the last of all, if a path says what a record is
 
 	// Which of all can match an element, by its name.
-	named   []candidates
-	local   []candidates // for names under any prefix
-	unnamed []int
-	ordered bool
+	named       []candidates
+	local       []candidates // for names under any prefix
+	unnamed     []int
+	ordered     bool
+	writesNames bool // some rule may write a name that is not the document's
 
+	names   sample
+	dtd     atomic.Pointer[markup.DTD] // of the document that is being read
 	steps   []*step
 	probing []*xpath.Step // those that test children
 }
@@ -37,6 +45,7 @@ type step struct {
 // rule is a rule, and what has become of it in this run.
 type rule struct {
 	*tal.Rule
+	columns []int    // of its fields
 	paths   [][]step // of its choices
 	matched atomic.Bool
 	passed  atomic.Bool                 // its condition has been true, or does not depend on the data
@@ -102,8 +111,11 @@ func NewRules(rules []*tal.Rule, record string, lib *library.Library) (*Rules, e
 			}
 		}
 	}
-	return set, nil
+	return set, set.findKind()
 }
+
+// DTD returns that of the document that is being edited. Any goroutine may call it.
+func (set *Rules) DTD() *markup.DTD { return set.dtd.Load() }
 
 func (set *Rules) addSteps(from []*xpath.Step) []step {
 	steps := make([]step, len(from))

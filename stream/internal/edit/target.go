@@ -22,6 +22,9 @@ type target struct {
 	isRecord bool
 	tag      markup.StartTag
 
+	declared       string // its start tag, if that is not written as it stands
+	mayHoldRecords bool   // it has given a row, and elements inside it may give more
+
 	// If it is streamed, tree has only its start tag.
 	depth    int // in the scanner; 0 if it is held
 	consumed bool
@@ -87,6 +90,10 @@ func (t *target) beginRoot() {
 }
 
 func (t *target) readsContent() bool {
+	if keys := t.editor.r.Keys; t.isRecord && keys != nil && keys.ReadsContent ||
+		t.selects() && (t.tree.DTD.AffectsContent() || t.tree.Namespaces != markup.NoDefault) {
+		return true
+	}
 	return slices.ContainsFunc(t.rules, func(rule *rule) bool { return rule.ReadsContent })
 }
 
@@ -106,13 +113,27 @@ func (t *target) edit(bad error) (err error) {
 	switch {
 	case err != nil:
 	case t.isRecord:
-		number := r.Records.Read + 1
-		err = t.blame(r.Record(t, number, bad, t.applyAll), number)
+		err = t.editRecord(bad)
 	default:
 		err = t.applyAll()
 	}
 	r.Env.Pop(mark)
 	e.target = outer
+	return err
+}
+
+func (t *target) editRecord(bad error) error {
+	e, r := t.editor, t.editor.r
+	if e.stopped = r.AtLimit(); e.stopped {
+		return nil
+	}
+	before := r.Records.Counts
+	r.Begin(t.rules[0].Element)
+	t.mayHoldRecords = false
+	err := t.blame(r.Record(t, before.Read+1, bad, t.applyAll), before.Read+1)
+	if e.stopped = r.AtLimit(); err == nil && t.mayHoldRecords && !e.stopped && r.Records.Rejected == before.Rejected {
+		return t.children()
+	}
 	return err
 }
 
@@ -161,6 +182,9 @@ func (t *target) skip() (end []byte, err error) {
 	if t.depth == 0 {
 		n := &t.tree.Nodes[t.node]
 		return t.tree.Text[n.Close:n.End], nil
+	}
+	if t.editor.stopped && !t.consumed {
+		return []byte("</" + t.tree.Name(t.node) + ">"), nil
 	}
 	if t.part != nil && !t.consumed {
 		if err := t.rewind(); err != nil {

@@ -29,8 +29,9 @@ func (s *sample) note(t *source.Tree, node int) {
 	}
 }
 
-// warnings has one for each rule that has matched nothing, or has dropped all that it matched.
-func (set *Rules) warnings(seen []string) (warnings []*fault.Error) {
+// Warnings has one for each rule that has matched nothing, or has dropped all that it matched.
+func (set *Rules) Warnings() (warnings []*fault.Error) {
+	seen := set.names.seen
 	for _, rule := range set.all {
 		if drop := rule.drop.Load(); drop != nil && !rule.passed.Load() {
 			warnings = append(warnings, drop)

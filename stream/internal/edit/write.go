@@ -1,6 +1,8 @@
 package edit
 
 import (
+	"cmp"
+
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
 	"github.com/talstream/talstream/stream/internal/writer"
@@ -57,7 +59,7 @@ func (t *target) template(rule *rule) error {
 
 // writeElement writes the element itself. If it grows, templates add to its content.
 func (t *target) writeElement(e *edits, grows bool) (err error) {
-	r, out, tag := t.editor.r, t.editor.r.Out, t.tree.Tag(t.node)
+	r, out, tag := t.editor.r, t.editor.r.Out, cmp.Or(t.declared, t.tree.Tag(t.node))
 	inside := func() (err error) {
 		if grows {
 			err = t.templates(tal.Prepend)

@@ -48,7 +48,7 @@ func (x *run) demands(r *render.Renderer, data []Data) map[string]*demand.Node {
 		macro, _ := r.StaticMacro(site) // the run will report what is wrong, if it comes to it
 		return macro
 	})
-	if x.Editing {
+	if a.Keys = r.Keys; x.Editing {
 		a.Rules(x.Rules)
 	} else {
 		a.Body(whole.Body)
@@ -60,16 +60,8 @@ func (x *run) demands(r *render.Renderer, data []Data) map[string]*demand.Node {
 func (x *run) bind(r *render.Renderer, data []Data, demands map[string]*demand.Node) {
 	byName := map[string][]*source.Source{}
 	for _, d := range data {
-		cfg := source.Config{
-			Open: d.open, Reopens: d.Reader == nil && d.Produce == nil,
-			Input: x.inputConfig(cmp.Or(d.Path, "<"+cmp.Or(d.Name, "here")+">"), d.Kind, d.Encoding, "--data-encoding"), DTD: x.DTD,
-			CSVDelimiter: d.CSVDelimiter, CSVEscape: d.CSVEscape, CSVSkip: d.CSVSkip, CSVNoHeader: d.CSVNoHeader,
-			Demand: demands[d.Name], Limits: x.Limits, Tables: &x.tables, Plain: x.Plain, Window: x.Window, Idle: r.Idle,
-			Tolerant: x.Reject != nil, Whole: x.Reject != nil && x.Record == "",
-		}
-		if d.Produce != nil {
-			cfg.Input.Progress = nil
-		}
+		cfg := x.sourceConfig(d)
+		cfg.Demand, cfg.Idle = demands[d.Name], r.Idle
 		if byName[d.Name] == nil {
 			merged := sync.OnceValues(func() (scope.Value, error) { return source.Merge(byName[d.Name]) })
 			r.Data = append(r.Data, render.Binding{Name: scope.KeyOf(d.Name), Value: merged})
@@ -77,6 +69,20 @@ func (x *run) bind(r *render.Renderer, data []Data, demands map[string]*demand.N
 		s := source.New(x.ctx, cfg)
 		byName[d.Name], x.sources = append(byName[d.Name], s), append(x.sources, s)
 	}
+}
+
+func (x *run) sourceConfig(d Data) source.Config {
+	cfg := source.Config{
+		Open: d.open, Reopens: d.Reader == nil && d.Produce == nil,
+		Input: x.inputConfig(cmp.Or(d.Path, "<"+cmp.Or(d.Name, "here")+">"), d.Kind, d.Encoding, "--data-encoding"), DTD: x.DTD,
+		CSVDelimiter: d.CSVDelimiter, CSVEscape: d.CSVEscape, CSVSkip: d.CSVSkip, CSVNoHeader: d.CSVNoHeader,
+		Limits: x.Limits, Tables: &x.tables, Plain: x.Plain, Window: x.Window,
+		Tolerant: x.Reject != nil, Whole: x.Reject != nil && x.Record == "",
+	}
+	if d.Produce != nil {
+		cfg.Input.Progress = nil
+	}
+	return cfg
 }
 
 // grace is how long a run that is over waits for the caller's iterator to return.
@@ -112,11 +118,13 @@ func (d Data) open() (io.Reader, func(), error) {
 }
 
 // finishData checks the rest of every source: input that is cut off is a failure even if the
-// template had no use for its end.
-func (x *run) finishData() error {
+// template had no use for its end. A run that has stopped at its limit reads no further.
+func (x *run) finishData(stopped bool) error {
 	for _, s := range x.sources {
-		if err := s.Finish(); err != nil {
-			return err
+		if !stopped {
+			if err := s.Finish(); err != nil {
+				return err
+			}
 		}
 		x.result.Warnings = append(x.result.Warnings, s.Warnings...)
 	}

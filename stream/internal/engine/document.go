@@ -35,11 +35,28 @@ const (
 var errNoMembers = errors.New("the archive has no files")
 
 // openDocument opens the main input.
-func (x *run) openDocument(r io.Reader) (doc *document, err error) {
-	doc = &document{texts: input.OpenAll(x.ctx, r, x.inputConfig(x.Name, x.Kind, x.Encoding, "--encoding")), window: x.Window}
+func (x *run) openDocument(r io.Reader) (*document, error) { return x.open(r, x.Name, x.Encoding) }
+
+// withDocument opens a further document for the time of a job.
+func (x *run) withDocument(d Data, job func(*document) error) error {
+	r, release, err := d.open()
+	if err != nil {
+		return fault.Read(d.Path, fault.Position{}, err)
+	}
+	defer release()
+	doc, err := x.open(r, d.Path, cmp.Or(d.Encoding, x.Encoding))
+	if err != nil {
+		return err
+	}
+	defer doc.close()
+	return job(doc)
+}
+
+func (x *run) open(r io.Reader, name, encoding string) (doc *document, err error) {
+	doc = &document{texts: input.OpenAll(x.ctx, r, x.inputConfig(name, x.Kind, encoding, "--encoding")), window: x.Window}
 	if doc.text, err = doc.texts.Next(); doc.text == nil {
 		doc.close()
-		return nil, fault.Read(x.Name, fault.Position{}, cmp.Or(err, errNoMembers))
+		return nil, fault.Read(name, fault.Position{}, cmp.Or(err, errNoMembers))
 	}
 	doc.name = doc.text.Name
 	html := doc.text.Kind == input.HTML
@@ -79,6 +96,14 @@ func (d *document) input(idle func()) window.Input {
 		Name: d.name, Reader: io.MultiReader(head, d.text), At: fault.Start, Size: d.window, Limit: d.library.Markup.Limits.Record,
 		Ready: func() bool { return head.Len() > 0 || d.text.Ready() }, Idle: idle,
 	}
+}
+
+// next moves on to the next member of the archive, if there is one.
+func (d *document) next() (more bool, err error) {
+	if d.text, err = d.texts.Next(); d.text != nil {
+		d.name = d.text.Name
+	}
+	return d.text != nil, err
 }
 
 // finish makes sure, once the document has been read, that it was the only one in its archive.

@@ -19,9 +19,11 @@ import (
 	"github.com/talstream/talstream/stream/internal/input"
 	"github.com/talstream/talstream/stream/internal/library"
 	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/paths"
 	"github.com/talstream/talstream/stream/internal/records"
 	"github.com/talstream/talstream/stream/internal/render"
 	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/source"
 )
 
 // Config is the settings of a run, checked, and with none left open.
@@ -48,11 +50,22 @@ type Config struct {
 	Reject func(records.Rejection) error
 	Split  *Split
 
+	More []Data // further documents, for rules that take data out
+
+	OutputFormat, OutputName string
+	JSONLists                []string
+	CSVVerbatim              bool
+	Indent                   *int
+	Limit                    *int64
+	Unique                   string
+	SortBy                   []string
+
 	Jobs     int
 	Memory   int64
 	TempDir  string
 	Limits   fault.Limits
 	Progress func(bytes int64)
+	Merging  func(done, total int64)
 
 	// Tests compare runs that differ in these.
 	Plain  bool // take no short cuts
@@ -63,20 +76,20 @@ type Config struct {
 type Split struct {
 	Records, Bytes int64
 	Create         func(number int) (io.WriteCloser, error)
+	By             string
+	CreateFor      func(key string, number int) (io.WriteCloser, error)
 }
 
 // Result is the account of a run. After a failure it covers the work done until then.
 type Result struct {
 	records.Counts
 	BytesRead, BytesWritten int64
-	Parts                   []Part
+	Guarded                 int64
+	Parts                   []records.Part
 	Repairs                 *input.Repairs // nil unless they were wanted
 	NoRoot                  bool
 	Warnings                []*fault.Error
 }
-
-// Part is one document of a Split.
-type Part struct{ Records, Bytes int64 }
 
 // Language returns the settings that statements are compiled under.
 func (c *Config) Language(html bool) *tal.Language {
@@ -151,6 +164,11 @@ func Check(ctx context.Context, cfg *Config, in io.Reader) error {
 		if !cfg.Editing {
 			doc.readAhead(true)
 		}
+		sink, _, err := x.prepare(io.Discard, doc.Template, nil)
+		if err != nil {
+			return err
+		}
+		sink.close()
 		r := render.New(x.shared(doc.library), io.Discard)
 		defer r.Close()
 		switch {
@@ -165,4 +183,26 @@ func Check(ctx context.Context, cfg *Config, in io.Reader) error {
 		return fault.All(r.CheckMacros(doc.library.Main.Whole.Body, nil)...)
 	})
 	return err
+}
+
+// Paths writes the paths in some data, with their counts and examples.
+func Paths(ctx context.Context, cfg *Config, w io.Writer, data []Data) (Result, error) {
+	return execute(ctx, cfg, func(x *run) error {
+		var list paths.List
+		for _, d := range data {
+			s := source.New(x.ctx, x.sourceConfig(d))
+			err := s.Paths(&list)
+			if s.Close(); err != nil {
+				return err
+			}
+			x.result.Warnings = append(x.result.Warnings, s.Warnings...)
+		}
+		if list.Folded {
+			x.result.Warnings = append(x.result.Warnings, &fault.Error{Message: "there are too many different names to list, so the later ones are counted as *"})
+		}
+		if list.Cut {
+			x.result.Warnings = append(x.result.Warnings, &fault.Error{Message: "there are too many different paths to list, so some are left out"})
+		}
+		return list.Write(w)
+	})
 }

@@ -13,6 +13,8 @@ import (
 	"github.com/talstream/talstream/stream/internal/input"
 	"github.com/talstream/talstream/stream/internal/keyed"
 	"github.com/talstream/talstream/stream/internal/library"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/records"
 	"github.com/talstream/talstream/stream/internal/render"
 	"github.com/talstream/talstream/stream/internal/spill"
 	"github.com/talstream/talstream/stream/source"
@@ -78,22 +80,36 @@ func (x *run) inputConfig(name string, kind input.Kind, encoding, flag string) i
 func (x *run) shared(lib *library.Library) *render.Run {
 	return &render.Run{
 		Ctx: x.ctx, Cancel: x.cancel, Library: lib, Tables: &x.tables, Jobs: x.Jobs, TempDir: x.TempDir, Repairs: x.result.Repairs,
-		RecordLoop: x.Record, Reject: x.Reject, Split: x.Split != nil,
+		RecordLoop: x.Record, Reject: x.Reject, Merging: x.Merging,
 	}
 }
 
-// render runs the main file of t if that is compiled, and otherwise doc.
-func (x *run) render(w io.Writer, t Template, doc *document, data []Data) (err error) {
-	sink := x.newSink(w, t)
-	defer sink.close()
-	r := render.New(x.shared(t.library), sink)
-	defer r.Close()
-	var rules *edit.Rules
+// prepare checks the settings of the output against the rules, and builds its stages.
+func (x *run) prepare(w io.Writer, t Template, dtd func() *markup.DTD) (s *sink, rules *edit.Rules, err error) {
 	if x.Editing {
 		if rules, err = edit.NewRules(x.Rules, x.Record, t.library); err != nil {
-			return err
+			return nil, nil, err
 		}
 	}
+	if len(x.More) > 0 && (rules == nil || rules.Kind == records.Document) {
+		return nil, nil, fault.Usagef("the output is one document, so the input has to be one too: several files need --select, --print or --field, or go after -d")
+	}
+	s, err = x.newSink(w, t, rules, dtd)
+	return s, rules, err
+}
+
+// render runs the main file of t if that is compiled, and otherwise doc.
+func (x *run) render(w io.Writer, t Template, doc *document, data []Data) error {
+	var r *render.Renderer
+	sink, rules, err := x.prepare(w, t, func() *markup.DTD { return r.Compiler.DTD })
+	if err != nil {
+		return err
+	}
+	defer sink.close()
+	shared := x.shared(t.library)
+	shared.Stages = sink.Stages
+	r = render.New(shared, sink.Writer)
+	defer r.Close()
 	demands := x.demands(r, data)
 	if demands != nil { // all statements are known, so a long run need not end in this
 		if err := x.checkRecords(r); err != nil {
@@ -105,19 +121,20 @@ func (x *run) render(w io.Writer, t Template, doc *document, data []Data) (err e
 
 	switch whole := t.library.Main.Whole; {
 	case x.Editing:
-		err = edit.Run(r, rules, doc.input(r.Idle))
+		err = x.edit(r, rules, doc)
 	case whole != nil:
 		err = r.Document(whole)
 	default:
 		err = fill.Run(r, doc.input(r.Idle))
 	}
-	if x.result.Counts = r.Records.Counts; err == nil && doc != nil {
+	if x.result.Counts = r.Records.Counts; err == nil && doc != nil && !x.Editing {
 		err = doc.finish()
 	}
 	if x.ctx.Err() == nil || err == nil {
 		err = cmp.Or(err, r.Out.Flush())
 	}
-	for _, step := range []func() error{x.finishData, func() error { return x.checkRecords(r) }, r.FillPlaces, sink.finish} {
+	finishData := func() error { return x.finishData(r.AtLimit()) }
+	for _, step := range []func() error{finishData, func() error { return x.checkRecords(r) }, r.FillPlaces, sink.finish} {
 		if err == nil {
 			err = step()
 		}
@@ -125,6 +142,36 @@ func (x *run) render(w io.Writer, t Template, doc *document, data []Data) (err e
 	if err == nil {
 		x.result.NoRoot = r.CheckRoots()
 		x.result.Warnings = append(x.result.Warnings, r.Warnings()...)
+	}
+	return err
+}
+
+// edit applies rules to the document. If they take data out, it goes on with the other members of
+// its archive, and with the further documents.
+func (x *run) edit(r *render.Renderer, rules *edit.Rules, doc *document) error {
+	each := func(doc *document) error {
+		for more := true; more; {
+			err := edit.Run(r, rules, doc.input(r.Idle))
+			switch {
+			case err != nil || r.AtLimit():
+				return err
+			case rules.Kind == records.Document:
+				return doc.finish()
+			}
+			if more, err = doc.next(); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	err := each(doc)
+	for i := 0; i < len(x.More) && err == nil && !r.AtLimit(); i++ {
+		err = x.withDocument(x.More[i], each)
+	}
+	if err == nil && !r.AtLimit() {
+		for _, warning := range rules.Warnings() {
+			r.Warn(warning)
+		}
 	}
 	return err
 }
@@ -137,6 +184,8 @@ func (x *run) checkRecords(r *render.Renderer) error {
 		return fault.Usagef("no loop has the variable %q: --split-on takes that, or a match path with a / for a plain feed", x.Record)
 	case x.Split != nil:
 		return fault.Usagef("there is no loop to split on: for a plain feed, give --split-on a match path such as feed/item")
+	case r.Signals:
+		return fault.Usagef("the output has no records to count, order or convert: a template needs a loop, and a plain feed -m PATH")
 	}
 	return nil
 }

@@ -1,28 +1,77 @@
 package engine
 
 import (
+	"cmp"
 	"io"
 
+	"github.com/talstream/talstream/stream/internal/edit"
 	"github.com/talstream/talstream/stream/internal/encode"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/records"
+	"github.com/talstream/talstream/stream/internal/records/formats"
+	"github.com/talstream/talstream/stream/internal/records/order"
+	"github.com/talstream/talstream/stream/internal/render"
+	"github.com/talstream/talstream/stream/internal/tal"
 )
 
-// sink is the end of the output: the stages of package records, then the caller's writer or the parts.
+// sink is the way of finished records: unique and sort, then the stages of package records, and then
+// the caller's writer or the parts.
 type sink struct {
-	*records.Output
-	run *run
+	io.Writer
+	render.Stages
+	order *order.Stage // nil unless it is needed
+	run   *run
 }
 
-func (x *run) newSink(w io.Writer, t Template) *sink {
-	output, err := records.NewOutput(x.ctx, w, x.outputConfig(t))
-	if err != nil {
-		panic(err) // only a format or an indent can be refused, and outputConfig sets neither
+// newSink builds the stages. The rules are nil for a template.
+func (x *run) newSink(w io.Writer, t Template, rules *edit.Rules, dtd func() *markup.DTD) (s *sink, err error) {
+	s = &sink{run: x}
+	compiler := t.library.NewCompiler()
+	if s.Keys, err = compiler.NewKeys(cmp.Or(x.Split, new(Split)).By, x.Unique, x.SortBy, x.Record); err != nil {
+		return nil, fault.First(err)
 	}
-	return &sink{output, x}
+	cfg := x.outputConfig(t)
+	if cfg.DTD = dtd; rules != nil {
+		cfg.Kind, cfg.Fields, cfg.DTD = rules.Kind, rules.Fields, rules.DTD
+	}
+	if f := formats.ForFile(x.OutputName); f != nil && (cfg.Kind == records.Select || cfg.Kind == records.Rows) {
+		cfg.Format = cmp.Or(cfg.Format, f.Name)
+	}
+	cfg.Framed = s.Keys != nil
+	if s.Output, err = records.NewOutput(x.ctx, w, cfg); err != nil {
+		return nil, err
+	}
+	s.Writer, s.Kind, s.Signals, s.Split = s.Output, cfg.Kind, s.Output.NeedsSignals(), x.Split != nil
+	if len(x.SortBy) == 0 {
+		s.Limit = x.Limit
+	}
+	if s.Keys.Orders() {
+		s.order = order.New(x.orderConfig(s.Keys, cfg), s.Output)
+		s.Writer = s.order
+	}
+	return s, nil
+}
+
+func (x *run) orderConfig(keys *tal.Keys, output records.Config) order.Config {
+	cfg := order.Config{
+		Ctx: x.ctx, Budget: x.tables.Budget, Jobs: x.Jobs, Progress: x.Merging, File: tal.KeysFile,
+		Unique: keys.Unique != nil, Sorts: x.SortBy, Document: output.Kind == records.Document, HTML: output.HTML,
+	}
+	if keys.Split != nil {
+		cfg.Carried = 1
+	}
+	if x.Limit != nil {
+		cfg.Limit = max(*x.Limit, 1)
+	}
+	return cfg
 }
 
 func (x *run) outputConfig(t Template) records.Config {
-	cfg := records.Config{HTML: t.library.HTML, MaxRecord: x.Limits.Record, Budget: x.tables.Budget, TempDir: x.TempDir}
+	cfg := records.Config{
+		Format: x.OutputFormat, JSONLists: x.JSONLists, Verbatim: x.CSVVerbatim, Limit: x.Limit, Indent: x.Indent,
+		HTML: t.library.HTML, MaxRecord: x.Limits.Record, Budget: x.tables.Budget, TempDir: x.TempDir,
+	}
 	charset := x.charset
 	if charset != nil {
 		cfg.Charset = x.OutputEncoding
@@ -37,25 +86,33 @@ func (x *run) outputConfig(t Template) records.Config {
 		cfg.Encode = func(w io.Writer, piece bool) io.WriteCloser { return charset.NewWriter(w, t.library.HTML, piece) }
 	}
 	if split := x.Split; split != nil {
-		cfg.Split = &records.Split{
-			Records: split.Records, Bytes: split.Bytes,
-			Create: func(_ string, number int) (io.WriteCloser, error) { return split.Create(number) },
+		cfg.Split = &records.Split{Records: split.Records, Bytes: split.Bytes, ByKey: split.By != "", Create: split.CreateFor}
+		if split.CreateFor == nil {
+			cfg.Split.Create = func(_ string, number int) (io.WriteCloser, error) { return split.Create(number) }
 		}
 	}
 	return cfg
 }
 
 func (s *sink) finish() error {
-	done, err := s.Finish()
 	result := &s.run.result
-	for _, part := range done.Parts {
-		result.Parts = append(result.Parts, Part{part.Records, part.Bytes})
+	if s.order != nil {
+		if err := s.order.Finish(); err != nil {
+			return err
+		}
+		result.Warnings = append(result.Warnings, s.order.Warnings()...)
+	}
+	done, err := s.Output.Finish()
+	if result.Parts, result.Guarded = done.Parts, done.Guarded; s.Signals {
+		result.Written = done.Records
 	}
 	result.Warnings = append(result.Warnings, done.Warnings...)
 	return err
 }
 
 func (s *sink) close() {
-	s.run.result.BytesWritten = s.Result().Bytes
-	s.Close()
+	s.run.result.BytesWritten = s.Output.Result().Bytes
+	if s.Output.Close(); s.order != nil {
+		s.order.Close()
+	}
 }

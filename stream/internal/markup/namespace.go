@@ -43,12 +43,18 @@ func (n *Namespaces) Within(tag string, dtd *DTD) *Namespaces {
 	return n
 }
 
+// First returns the declaration that is in force for a prefix, or nil.
+func (n *Namespaces) First(prefix string) *Namespaces {
+	for n != nil && n.Prefix != prefix {
+		n = n.Outer
+	}
+	return n
+}
+
 // Lookup returns the URI of a prefix.
 func (n *Namespaces) Lookup(prefix string) (uri string, ok bool) {
-	for ; n != nil; n = n.Outer {
-		if n.Prefix == prefix {
-			return n.URI, true
-		}
+	if n = n.First(prefix); n != nil {
+		return n.URI, true
 	}
 	return "", false
 }

@@ -41,8 +41,12 @@ func (c *counts) Write(p []byte) (int, error) {
 	return len(p), err
 }
 
+func hasCounts(p []byte) bool {
+	return bytes.IndexByte(p, writer.RecordCount) >= 0 || bytes.IndexByte(p, writer.PartNumber) >= 0
+}
+
 func (c *counts) replace(p []byte) []byte {
-	if bytes.IndexByte(p, writer.RecordCount) < 0 && bytes.IndexByte(p, writer.PartNumber) < 0 {
+	if !hasCounts(p) {
 		return p
 	}
 	c.buffer = c.buffer[:0]

@@ -52,7 +52,7 @@ type joiner struct {
 
 func newJoiner(o *Output, w io.Writer, separator string) *joiner {
 	j := &joiner{file: o.encoded(o.counted(w)), separator: separator}
-	j.counts = counts{to: j.file, expected: o.cfg.Counts, records: unknown, part: 1}
+	j.counts = counts{to: j.file, expected: o.NeedsSignals(), records: unknown, part: 1}
 	j.counts.waiting.Dir = o.cfg.TempDir
 	j.out = bufio.NewWriterSize(&j.counts, bufferSize)
 	return j

@@ -44,7 +44,7 @@ type Config struct {
 	Limit     *int64   // of the records written
 	Indent    *int     // spaces for each level
 	Split     *Split
-	Counts    bool // the signals RecordCount and PartNumber may occur
+	Framed    bool // records come between signals even if nothing here needs that
 
 	HTML bool // the markup is that, and not XML
 	// Encode converts a whole document of markup, or a piece of one, to the output's charset.
@@ -213,10 +213,10 @@ func (o *Output) stages(w io.Writer, layout formats.Layout) (next stage) {
 }
 
 // NeedsSignals reports whether records must come between writer.RecordStart and writer.RecordEnd.
-// If not, they must come without.
+// If not, they must come without, and so must RecordCount and PartNumber.
 func (o *Output) NeedsSignals() bool {
 	c := &o.cfg
-	return c.Kind != Document || o.Format.Converts() || c.Limit != nil || c.Split != nil || c.Counts
+	return c.Kind != Document || o.Format.Converts() || c.Limit != nil || c.Split != nil || c.Framed
 }
 
 // Write takes output that is cut anywhere. What can be written is written before it returns.

@@ -107,8 +107,8 @@ func TestStages(t *testing.T) {
 		{"indent a selection", Config{Kind: Select, Indent: two}, "{<a><b/></a>}{<c/>}", "<a>\n  <b/>\n</a>\n<c/>\n"},
 		{"indent and split a selection", Config{Kind: Select, Indent: two, Split: &Split{Records: 1}}, "{<a><b/></a>}{<c/>}", "(1)<a>\n  <b/>\n</a>\n(2)<c/>\n"},
 		{"indent and split", Config{Indent: two, Split: &Split{Bytes: 23}}, "<o> {<a/>} {<b/>}{<c/>}</o>", "(1)<o>\n  <a/>\n  <b/>\n</o>\n(2)<o>\n  <c/>\n</o>\n"},
-		{"counts", Config{Counts: true}, `<o p="¶" n="§">{<i>§</i>}{}{<i/>}¶</o>`, `<o p="1" n="2"><i>2</i><i/>1</o>`},
-		{"counts of parts", Config{Counts: true, Split: &Split{Records: 2}}, `<o n="§">{<i>¶</i>}{<i/>} {<i>¶</i>}</o>`, `(1)<o n="2"><i>1</i><i/></o>(2)<o n="1"> <i>2</i></o>`},
+		{"counts", Config{Framed: true}, `<o p="¶" n="§">{<i>§</i>}{}{<i/>}¶</o>`, `<o p="1" n="2"><i>2</i><i/>1</o>`},
+		{"counts of parts", Config{Framed: true, Split: &Split{Records: 2}}, `<o n="§">{<i>¶</i>}{<i/>} {<i>¶</i>}</o>`, `(1)<o n="2"><i>1</i><i/></o>(2)<o n="1"> <i>2</i></o>`},
 		{"keys", Config{Split: &Split{ByKey: true, Records: 2}}, "<l><h/>{<a/>|x}{<b/>|}<m/>{<c/>|x}{<d/>|x}</l>",
 			"(x1)<l><h/><a/><m/><c/></l>(x2)<l><h/><m/><d/></l>(1)<l><h/><b/><m/></l>"},
 		{"keys of a table", Config{Format: "tsv", Split: &Split{ByKey: true}}, "{<r><a>\t</a></r>|x}{<r><b>2</b></r>|y}", "(x1)a\tb\n\\t\t\n(y1)a\tb\n\t2\n"},
@@ -192,7 +192,7 @@ func TestPartsStayWithinBytes(t *testing.T) {
 	in := signals.Replace(`<o n="§" p="¶">` + strings.Repeat("{<i>é§</i>}", 150) + "</o>")
 	for limit := int64(400); limit < 500; limit++ {
 		_, result := render(t, Config{
-			Counts: true, Indent: new(2), Split: &Split{Bytes: limit},
+			Framed: true, Indent: new(2), Split: &Split{Bytes: limit},
 			Encode: func(w io.Writer, piece bool) io.WriteCloser { return charset.NewWriter(w, false, piece) },
 		}, false, in)
 		var records int64

@@ -36,7 +36,7 @@ func moreDigits(n int64) (more int64) {
 
 // measure returns the extent of a stretch of a spool in the output's charset.
 func (s *splitter) measure(r *spoolReader, offset, size int64, piece bool) (extent, error) {
-	if cfg := &s.output.cfg; s.Bytes == 0 || cfg.Encode == nil && !cfg.Counts {
+	if s.Bytes == 0 || s.output.cfg.Encode == nil && !s.hasCounts {
 		return extent{bytes: size}, nil
 	}
 	return s.extentOf(piece, func(w io.Writer) error { return r.copy(w, offset, size) })
@@ -48,7 +48,7 @@ func (s *splitter) extentOf(piece bool, write func(io.Writer) error) (e extent, 
 	if cfg.Encode != nil {
 		encoder = cfg.Encode(encoder, piece)
 	}
-	zeros := counts{to: encoder, expected: cfg.Counts}
+	zeros := counts{to: encoder, expected: true}
 	err = write(writeFunc(func(p []byte) error {
 		e.records += int64(bytes.Count(p, []byte{writer.RecordCount}))
 		e.parts += int64(bytes.Count(p, []byte{writer.PartNumber}))

@@ -52,7 +52,7 @@ func TestFieldsKeepTheirTypes(t *testing.T) {
 		"ndjson": `{"a":null,"b":-1,"c":1.10,"d":true,"e":[1,{"a":"<"}],"f":"42","g":{"@n":"1","b":"x"},"h":"1"}` + "\n",
 		"xml":    "<rows>\n" + `<row><b>-1</b><c>1.10</c><d>true</d><e>1</e><e>{"a":"&lt;"}</e><f>42</f><g><a n="1"> <b>x</b></a></g><h>1</h></row>` + "\n</rows>\n",
 	} {
-		cfg := Config{Kind: Rows, Format: format, Fields: strings.Split("abcdefgh", ""), Counts: true}
+		cfg := Config{Kind: Rows, Format: format, Fields: strings.Split("abcdefgh", ""), Framed: true}
 		row, err := appendRow(t, cfg, values...)
 		if got, _ := render(t, cfg, false, row); got != want || err != nil {
 			t.Errorf("%s: %v (-want +got)\n%s", format, err, cmp.Diff(want, got))

@@ -14,6 +14,8 @@ import (
 // that surrounds the records, and the end of that comes last. So everything waits in spools. Then
 // the index is put in order of keys, the parts are planned, and they are written one at a time.
 type splitter struct {
+	hasCounts bool // the output has such signals
+
 	*Split
 	output    *Output
 	separator string // between two records of a part
@@ -37,6 +39,7 @@ func (s *splitter) close() {
 }
 
 func (s *splitter) Between(text []byte) error {
+	s.hasCounts = s.hasCounts || hasCounts(text)
 	_, err := s.frame.Write(text)
 	return err
 }
@@ -47,6 +50,7 @@ func (s *splitter) StartRecord() error {
 }
 
 func (s *splitter) InRecord(text []byte) error {
+	s.hasCounts = s.hasCounts || hasCounts(text)
 	_, err := s.records.Write(text)
 	return err
 }
@@ -111,7 +115,7 @@ func (w *partWriter) write(part *Part) error {
 		return err
 	}
 	before, encoder := o.result.Bytes, o.encoded(o.counted(file))
-	w.out.Reset(&counts{to: encoder, expected: o.cfg.Counts, records: part.Records, part: int64(part.Number)})
+	w.out.Reset(&counts{to: encoder, expected: true, records: part.Records, part: int64(part.Number)})
 	err = cmp.Or(w.copy(part.Records), encoder.Close(), file.Close())
 	part.Bytes = o.result.Bytes - before
 	return err

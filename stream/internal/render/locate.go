@@ -50,7 +50,7 @@ func (r *Renderer) locate(el *tal.Element, s *tal.Statement) (file string, at fa
 	if file = r.Library.Main.Name; el.Block != nil {
 		file = el.Block.File
 	}
-	if r.Template != nil {
+	if r.Template != nil && el != keysElement {
 		return file, r.Template.Locate(el, s)
 	}
 	return file, r.language.Locate(el.Text, el.At, s)

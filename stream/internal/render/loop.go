@@ -56,6 +56,9 @@ func (l *loop) run() (err error) {
 	if l.records, err = l.givesRecords(); err != nil {
 		return err
 	}
+	if l.records && l.AtLimit() {
+		return nil
+	}
 	if l.records {
 		return l.audited(values[0], func() error { return l.over(values) })
 	}
@@ -134,7 +137,12 @@ func (l *loop) givesRecords() (bool, error) {
 // iterate runs loops that have begun.
 func (l *loop) iterate(states []*scope.Loop) error {
 	first := states[0]
+	// The limit ends the loop of the records, and those around it.
+	stops := l.Limit != nil && l.Feed == nil && !l.record.active && !l.AtLimit()
 	for batches := 0; ; {
+		if stops && l.AtLimit() {
+			return nil
+		}
 		if first.Streamed() && first.AtBatchEnd() {
 			// Starting workers pays only if the data goes on.
 			if batches++; batches > 2 && l.isParallel() {
@@ -156,6 +164,7 @@ func (l *loop) iterate(states []*scope.Loop) error {
 		switch {
 		case err != nil:
 		case l.records:
+			l.current = l.el
 			err = l.Record(first, int64(first.Record()), bad, l.once)
 		case bad != nil:
 			err = bad

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -76,5 +77,5 @@ func (r host) URIOf(prefix string) string {
 		return ""
 	}
 	_, declared := r.Namespaces(r.current)
-	return declared.URIOf(prefix)
+	return cmp.Or(declared.URIOf(prefix), r.language.Namespaces.URIOf(prefix))
 }

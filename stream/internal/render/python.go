@@ -39,5 +39,5 @@ func (r host) Unique(next keyed.Items, rebuild keyed.Rebuild) (scope.Value, erro
 }
 
 func (r host) arranger(rebuild keyed.Rebuild) keyed.Arranger {
-	return keyed.Arranger{Ctx: r.Ctx, Budget: r.Tables.Budget, Sort: spill.SortConfig{Jobs: r.Jobs}, Env: &r.Env, Rebuild: rebuild}
+	return keyed.Arranger{Ctx: r.Ctx, Budget: r.Tables.Budget, Sort: spill.SortConfig{Jobs: r.Jobs, Progress: r.Merging}, Env: &r.Env, Rebuild: rebuild}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/records"
+	"github.com/talstream/talstream/stream/internal/tal"
 )
 
 // record is the record in hand: the item of a loop, or an element under rules.
@@ -24,6 +25,7 @@ func (r *Renderer) InRecord() bool { return r.record.active }
 func (r *Renderer) Record(source Located, number int64, bad error, render func() error) (err error) {
 	r.record.active, r.record.number, r.record.source = true, number, source
 	r.Records.Read++
+	r.framed = false
 	switch malformed, _ := bad.(*fault.Error); {
 	case malformed != nil:
 		report := *malformed
@@ -32,9 +34,13 @@ func (r *Renderer) Record(source Located, number int64, bad error, render func()
 	case bad != nil:
 		err = bad
 	case r.Reject == nil:
-		err = r.framed(render)
+		err = r.whole(render)
 	default:
 		err = r.allOrNothing(render)
+	}
+	if !r.framed && err == nil && r.Keys.Orders() { // that stage numbers the records by counting them
+		r.Out.StartRecord()
+		r.Out.EndRecord()
 	}
 	err = inRecordAt(err, source, number)
 	r.record = record{}
@@ -46,31 +52,24 @@ func (r *Renderer) allOrNothing(render func() error) error {
 		r.Env.Globals().Checkpoint()
 		r.referents.Checkpoint()
 	}
-	caught, err := r.Try(func() error { return r.framed(render) })
+	written := r.Records.Written
+	caught, err := r.Try(func() error { return r.whole(render) })
 	if caught == nil {
 		return err
 	}
-	if r.worker == nil {
+	if r.framed, r.Records.Written = false, written; r.worker == nil {
 		r.Env.Globals().Revert()
 		r.referents.Revert()
 	}
 	return r.reject(caught)
 }
 
-// framed renders a record between the signals that later stages need, and counts it if it is written.
-func (r *Renderer) framed(render func() error) error {
-	if r.Split {
-		r.Out.StartRecord()
+// whole renders a record, as one piece of output unless it makes its own.
+func (r *Renderer) whole(render func() error) error {
+	if r.Kind != records.Document {
+		return render()
 	}
-	start := r.Out.Offset()
-	err := render()
-	if err == nil && !r.Out.Blank(start) {
-		r.Records.Written++
-	}
-	if r.Split {
-		r.Out.EndRecord()
-	}
-	return err
+	return r.Frame(render)
 }
 
 // reject sets the record in hand aside, or returns its fault if that cannot be done.
@@ -91,3 +90,6 @@ func (r *Renderer) reject(report *fault.Error) error {
 	}
 	return r.Records.Reject(records.Rejection{Text: origin.Large, Err: report})
 }
+
+// Begin says whose statements are about to run.
+func (r *Renderer) Begin(el *tal.Element) { r.current = el }

@@ -85,7 +85,7 @@ func (r *Renderer) FillPlaces() error {
 			if err := r.fillPlace(v, fields); err != nil {
 				return false, err
 			}
-			if kind == aroundStart && v.Kind() != scope.Missing && v.Kind() != scope.Default {
+			if _, isCount := r.count(fields[placeName]); kind == aroundStart && (isCount || v.Kind() != scope.Missing) && v.Kind() != scope.Default {
 				unwanted++
 			}
 		case kind == aroundStart:
@@ -102,12 +102,16 @@ func (r *Renderer) fillPlace(v scope.Value, fields []string) error {
 		return n
 	}
 	var err error
-	switch {
+	switch count, isCount := r.count(fields[placeName]); {
 	case v.Kind() != scope.Missing:
 		err = r.values.write(v, &target{
 			mode: markup.Mode(number(placeMode)), scope: writer.Scope{Output: &markup.Namespaces{URI: fields[placeDefault]}},
 			space: fields[placeSpace], name: fields[placeAttribute], original: fields[placeOriginal], boolean: fields[placeBoolean] == "true",
 		})
+	case isCount && markup.Mode(number(placeMode)) == markup.InAttribute:
+		r.Out.Markup(fields[placeSpace] + fields[placeAttribute] + `="` + count + `"`)
+	case isCount:
+		r.Out.Markup(count)
 	case fields[placeKind] != required:
 		r.Out.Join(fields[placeFallback])
 	default:

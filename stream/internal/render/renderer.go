@@ -21,6 +21,7 @@ import (
 	"io"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -44,16 +45,18 @@ type Run struct {
 	Jobs    int
 	TempDir string
 	Repairs *input.Repairs // nil unless they are wanted
+	Merging func(done, total int64)
 
 	RecordLoop string                        // the variable of the loop whose items are records; "" is any outermost loop
 	Reject     func(records.Rejection) error // nil if a bad record ends the run
-	Split      bool                          // the output is to be cut between records
+	Stages
 
 	shared   scope.Shared
 	memos    sync.Map // for python:
 	places   writer.Places
 	roots    records.Roots
 	warnings warnings
+	optional sync.Map    // an *optional for each *tal.Expr
 	sharing  atomic.Bool // workers are rendering
 }
 
@@ -115,6 +118,10 @@ type Renderer struct {
 	referents   *scope.Members
 	spare       []*Change
 	ticks       int
+	flushed     time.Time
+	framed      bool            // the record in hand has been
+	scratch     []byte          // for a key or a row
+	hadValue    []*tal.Expr     // the optional expressions that have had one
 	warned      map[string]bool // the keys of the warnings that it has given
 	audit       audit
 	recordLoops int // how many have begun
@@ -141,7 +148,7 @@ func New(run *Run, sink io.Writer) *Renderer {
 	run.shared.Done, run.shared.Cause = run.Ctx.Done(), func() error { return context.Cause(run.Ctx) }
 	run.places.Sink, run.places.Waiting.Dir, run.roots.Next = &run.roots, run.TempDir, sink
 	r := newRenderer(run, &run.places, writer.Config{Size: bufferSize, Retain: 16 * bufferSize})
-	r.Records.Log, r.referents = run.Reject, new(scope.Members)
+	r.Records.Log, r.referents, r.flushed = run.Reject, new(scope.Members), time.Now()
 	return r
 }
 
@@ -174,9 +181,22 @@ func (r *Renderer) Idle() {
 // Tick passes on output, and now and then sees whether the run was cancelled.
 func (r *Renderer) Tick() error {
 	if r.ticks++; r.ticks%1024 == 0 {
-		if err := r.Env.Err(); err != nil {
-			return err
-		}
+		return r.Breathe()
+	}
+	return r.Out.Spill()
+}
+
+// patience is how long output waits for more, so that a reader sees a rare record soon.
+const patience = 100 * time.Millisecond
+
+// Breathe is Tick after much work.
+func (r *Renderer) Breathe() error {
+	if err := r.Env.Err(); err != nil {
+		return err
+	}
+	if r.worker == nil && time.Since(r.flushed) > patience {
+		r.flushed = time.Now()
+		return r.Out.Flush()
 	}
 	return r.Out.Spill()
 }

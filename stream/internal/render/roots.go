@@ -2,6 +2,8 @@ package render
 
 import (
 	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/records"
+	"github.com/talstream/talstream/stream/internal/records/formats"
 	"github.com/talstream/talstream/stream/internal/tal"
 )
 
@@ -16,7 +18,7 @@ func (r *Renderer) BeginRoot(s *tal.Statements) {
 
 // CountRoots has the elements at the top of the output counted from here on.
 func (r *Renderer) CountRoots(several bool) {
-	if !r.language.HTML && !r.language.Markup.Fragment {
+	if !r.language.HTML && !r.language.Markup.Fragment && r.Kind == records.Document && (r.Output == nil || r.Output.Format == formats.XML) {
 		r.Out.Flush() // an error stays in the writer
 		r.roots.Watch(several)
 	}

@@ -2,6 +2,7 @@ package render
 
 import (
 	"cmp"
+	"io"
 
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -24,12 +25,13 @@ type Task struct {
 // its Tally, to the one that has the turn.
 type worker struct {
 	*Renderer
-	main  *Renderer
-	task  Task
-	turn  *pool.Turn
-	begun bool // some of the batch has been written
-	large bool // the batch is
-	taken int  // of the budget, for that
+	main   *Renderer
+	filter *records.Filter // converts its records, if they are not to stay markup
+	task   Task
+	turn   *pool.Turn
+	begun  bool // some of the batch has been written
+	large  bool // the batch is
+	taken  int  // of the budget, for that
 }
 
 const (
@@ -48,7 +50,9 @@ func (r *Renderer) mayHire() bool {
 }
 
 // CanShare reports whether there are other goroutines to Share a job with.
-func (r *Renderer) CanShare() bool { return r.Jobs > 1 && r.worker == nil }
+func (r *Renderer) CanShare() bool {
+	return r.Jobs > 1 && r.worker == nil && r.Limit == nil && (r.Keys == nil || !r.Keys.Ordered)
+}
 
 // Share runs a job on workers, each of which starts from where r is now. What they write comes out
 // in the order in which they took their batches.
@@ -61,7 +65,11 @@ func (r *Renderer) Share(newTask func(worker *Renderer) Task) error {
 	}
 	for r.mayHire() {
 		w := &worker{main: r}
-		w.Renderer = newRenderer(r.Run, w, writer.Config{Size: workerBuffer, Retain: 2 * workerBuffer})
+		var sink io.Writer = w
+		if w.filter = r.Output.NewFilter(w); w.filter != nil {
+			sink = w.filter
+		}
+		w.Renderer = newRenderer(r.Run, sink, writer.Config{Size: workerBuffer, Retain: 2 * workerBuffer})
 		w.worker, r.workers = w, append(r.workers, w)
 	}
 	r.sharing.Store(true)
@@ -110,7 +118,9 @@ func (w *worker) Process() error { return w.task.Render() }
 
 func (w *worker) Discard() {
 	w.dropLarge()
-	w.Out.Discard()
+	if w.Out.Discard(); w.filter != nil {
+		w.filter.Reset()
+	}
 	w.Records = records.Tally{}
 }
 

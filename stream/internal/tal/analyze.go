@@ -11,6 +11,8 @@ import (
 // Analysis works out what compiled statements may read of each source. It follows variables and
 // macros as a run would, but takes every branch, and each loop once.
 type Analysis struct {
+	Keys *Keys // of the records, if they have any
+
 	dialect *Dialect
 	macro   func(site *Element) *Element
 	roots   map[string]*demand.Node
@@ -79,6 +81,7 @@ func (a *Analysis) Rules(rules []*Rule) {
 	for _, r := range rules {
 		a.element(r.Element)
 	}
+	a.keys()
 }
 
 func (a *Analysis) element(el *Element) {
@@ -105,6 +108,9 @@ func (a *Analysis) element(el *Element) {
 	a.result(el.Condition)
 	a.repeats(el.Repeats)
 	a.result(el.OmitTag)
+	for _, f := range el.Fields {
+		a.use(f.Value)
+	}
 	for _, t := range a.result(el.Tag) {
 		t.MarkPrinted()
 	}
@@ -143,6 +149,9 @@ func (a *Analysis) repeats(repeats []Repeat) {
 		}
 		a.push(v)
 		a.loops = append(a.loops, loop{r.Name.Text, over[i]})
+	}
+	if a.Keys != nil && len(repeats) > 0 && a.Keys.belongTo(repeats, running == 0) {
+		a.keys()
 	}
 }
 

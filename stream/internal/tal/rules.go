@@ -76,8 +76,10 @@ func (c *Compiler) rule(el *Element, settings []Setting) (r *Rule, hasAction boo
 			if r.Action, hasAction = actions[value.trim().s]; !hasAction {
 				p.fail(value.offset, "unknown action %q", s.Value).WithHint("the actions are replace, before, after, prepend and append")
 			}
+		case "select", "print", "field":
+			p.extraction(s.Name, value)
 		default:
-			if hint := scope.Suggest(s.Name, []string{"match", "rename", "action"}); hint != "" {
+			if hint := scope.Suggest(s.Name, []string{"match", "rename", "action", "select", "print", "field"}); hint != "" {
 				p.fail(0, "unknown statement %s", s.Name).WithHint(hint)
 			} else {
 				p.statement(talSpace, s.Name, s.Value)
@@ -122,8 +124,7 @@ func (r *Rule) analyze() {
 	visit = func(s *Statements, body *Body) {
 		for e := range s.Expressions {
 			for _, read := range e.Reads() {
-				inTag := len(read.Steps) > 0 && (strings.HasPrefix(read.Steps[0], "@") || read.Steps[0] == "name()")
-				r.ReadsContent = r.ReadsContent || read.Root == "" || read.Root == "node" && !inTag
+				r.ReadsContent = r.ReadsContent || readsContent(read)
 				r.ReadsWhole = r.ReadsWhole || read.Root == "node" && len(read.Steps) == 0 && !read.Keyed && read.As != eval.Tested
 			}
 		}

@@ -20,6 +20,7 @@ import (
 
 // Statements is those of one element. Elements that have the same ones share them.
 type Statements struct {
+	Extraction
 	Defines    []Define
 	Condition  *Expr
 	Repeats    []Repeat
@@ -113,6 +114,9 @@ func (s *Statements) Expressions(yield func(*Expr) bool) {
 	}
 	for _, insert := range s.inserts() {
 		all = append(all, insert.Referent, insert.Value)
+	}
+	for _, f := range s.Fields {
+		all = append(all, f.Value)
 	}
 	for _, e := range append(all, s.OmitTag, s.Tag, s.UseMacro) {
 		if e != nil && !yield(e) {

@@ -24,6 +24,12 @@ const (
 // StartRecord tells a later stage that a record begins.
 func (w *Writer) StartRecord() { w.buf = append(w.buf, RecordStart) }
 
+// Key gives the record a key.
+func (w *Writer) Key(key []byte) {
+	defer w.Leave(w.Verbatim())
+	w.buf = append(append(w.buf, RecordKey), key...)
+}
+
 // EndRecord tells a later stage that the record ends.
 func (w *Writer) EndRecord() { w.buf = append(w.buf, RecordEnd) }
 

@@ -1,0 +1,184 @@
+package render
+
+import (
+	"slices"
+	"strconv"
+	"sync/atomic"
+	"unicode/utf8"
+
+	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/records"
+	"github.com/talstream/talstream/stream/internal/records/formats"
+	"github.com/talstream/talstream/stream/internal/records/order"
+	"github.com/talstream/talstream/stream/internal/tal"
+	"github.com/talstream/talstream/stream/internal/writer"
+)
+
+// Stages is what the renderers have to know of the stages that finished records pass through.
+type Stages struct {
+	Output  *records.Output // nil if nothing is written
+	Kind    records.Kind
+	Signals bool // the stages tell records from what surrounds them
+	Split   bool // into parts
+	Keys    *tal.Keys
+	Limit   *int64 // the number of records after which reading stops
+}
+
+// AtLimit reports whether no more records will be written.
+func (r *Renderer) AtLimit() bool { return r.Limit != nil && r.atLimit() }
+
+func (r *Renderer) atLimit() bool {
+	if r.Records.Written < *r.Limit || !r.Keys.Orders() {
+		return r.Records.Written >= *r.Limit
+	}
+	r.Out.Flush() // only the stages know how many were duplicates; an error stays in the writer
+	return r.Output.Full()
+}
+
+// Frame writes a record's output between the signals that later stages need, with its keys, and
+// counts it unless it is blank.
+func (r *Renderer) Frame(write func() error) error {
+	if r.Signals {
+		r.Out.StartRecord()
+	}
+	start, el := r.Out.Offset(), r.current
+	err := write()
+	if err == nil && !r.Out.Blank(start) {
+		if r.current = el; r.Keys != nil {
+			err = r.writeKeys()
+		}
+		r.Records.Written++
+	}
+	if r.framed = true; r.Signals && err == nil {
+		r.Out.EndRecord()
+	}
+	return err
+}
+
+func (r *Renderer) writeKeys() (err error) {
+	write := func(e *tal.Expr, evaluate func(*tal.Expr) (scope.Value, error), encode func(scope.Value) ([]byte, error)) {
+		if e == nil || err != nil {
+			return
+		}
+		var v scope.Value
+		if v, err = evaluate(e); err == nil {
+			r.scratch, err = encode(v)
+		}
+		if err != nil {
+			err = r.failed(keysElement, e, err)
+			return
+		}
+		r.Out.Key(r.scratch)
+	}
+	required := func(e *tal.Expr) (scope.Value, error) { return e.Eval(&r.Env) }
+	write(r.Keys.Split, required, r.appendSplitKey)
+	write(r.Keys.Unique, required, func(v scope.Value) ([]byte, error) { return order.AppendUniqueKey(r.scratch[:0], v, &r.Env) })
+	for _, key := range r.Keys.Sorts {
+		write(key.Expr, func(e *tal.Expr) (scope.Value, error) { return r.evaluateOptional(keysElement, e) },
+			func(v scope.Value) ([]byte, error) {
+				return order.AppendSortKey(r.scratch[:0], v, key.Reversed, &r.Env)
+			})
+	}
+	return err
+}
+
+// keysElement stands for the element of the Keys, in messages.
+var keysElement = &tal.Element{Statements: new(tal.Statements), Block: &tal.Block{File: tal.KeysFile}}
+
+func (r *Renderer) appendSplitKey(v scope.Value) ([]byte, error) {
+	text, err := r.language.Eval.Text(v, &r.Env)
+	if err == nil && !utf8.ValidString(text) {
+		err = scope.Faultf("ValueError", "the key %q is not UTF-8", text)
+	}
+	return append(r.scratch[:0], text...), err
+}
+
+// optional is what has become of an expression that a record need not have a value for.
+type optional struct {
+	had     atomic.Bool
+	warning atomic.Pointer[fault.Error] // for the case that none has
+}
+
+// evaluateOptional evaluates a field or a sort key. What a record lacks gives the zero Value.
+func (r *Renderer) evaluateOptional(el *tal.Element, e *tal.Expr) (scope.Value, error) {
+	v, err := e.Items(&r.Env)
+	if f, ok := err.(*scope.Fault); ok && (f.Type == "KeyError" || f.Type == "IndexError" || f.Type == "TypeError" && e.Path() != nil) {
+		v, err = scope.Value{}, nil
+	}
+	if err != nil || slices.Contains(r.hadValue, e) {
+		return v, err
+	}
+	stored, known := r.optional.Load(e)
+	if !known {
+		stored, _ = r.optional.LoadOrStore(e, new(optional))
+	}
+	switch o := stored.(*optional); {
+	case v.Kind() != scope.Missing:
+		o.had.Store(true)
+		r.hadValue = append(r.hadValue, e)
+	case o.warning.Load() == nil:
+		o.warning.CompareAndSwap(nil, r.explain(el, e, "no record has a value"))
+	}
+	return v, nil
+}
+
+// warnOfAbsentValues warns of each optional expression that never had a value.
+func (r *Renderer) warnOfAbsentValues() {
+	for _, stored := range r.optional.Range {
+		if o := stored.(*optional); !o.had.Load() && o.warning.Load() != nil {
+			r.Warn(o.warning.Load())
+		}
+	}
+}
+
+// WriteRow writes the values of a record as a row, or the one value as a line. A fault is blamed on an expression of el.
+func (r *Renderer) WriteRow(values []scope.Value, el *tal.Element) (err error) {
+	if r.Kind == records.Lines {
+		r.scratch, err = formats.AppendLine(r.scratch[:0], values[0], &r.Env)
+	} else {
+		r.scratch, err = r.Output.AppendRow(r.scratch[:0], values, &r.Env)
+	}
+	if err != nil {
+		return r.failed(el, r.culprit(values, el), err)
+	}
+	_, err = r.Out.Write(r.scratch)
+	return err
+}
+
+// culprit returns the field of el whose value cannot be written, or else its first.
+func (r *Renderer) culprit(values []scope.Value, el *tal.Element) *tal.Expr {
+	for _, f := range el.Fields {
+		if i := slices.Index(r.Output.Fields, f.Name); i >= 0 {
+			alone := make([]scope.Value, len(values))
+			alone[i] = values[i]
+			if _, err := r.Output.AppendRow(nil, alone, &r.Env); err != nil {
+				return f.Value
+			}
+		}
+	}
+	return el.Fields[0].Value
+}
+
+// Field evaluates a rule's field. What the record lacks gives the zero Value.
+func (r *Renderer) Field(el *tal.Element, e *tal.Expr) (scope.Value, error) {
+	r.current = el
+	v, err := r.evaluateOptional(el, e)
+	if err != nil {
+		return v, r.failed(el, e, err)
+	}
+	return v, nil
+}
+
+// count returns the value of the referent #records or #part, or the signal that stands for it.
+func (r *Renderer) count(name string) (text string, ok bool) {
+	switch {
+	case name == "#records" && r.Signals:
+		return string([]byte{writer.RecordCount}), true
+	case name == "#records":
+		return strconv.FormatInt(r.Records.Written, 10), true
+	case name == "#part" && r.Signals:
+		return string([]byte{writer.PartNumber}), true
+	}
+	return "1", name == "#part"
+}
