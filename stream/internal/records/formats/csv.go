@@ -1,17 +1,21 @@
 package formats
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/talstream/talstream/stream/internal/vector"
+)
 
 // CSV has a header, ends its lines with a line feed, and quotes only where it must.
 var CSV = register(tableFormat("csv", &Table{Delimiter: ',', EmptyRow: `""`, appendCell: appendCSV}, ".csv"))
 
 var (
-	needsQuotes   = [256]bool{',': true, '"': true, '\n': true, '\r': true}
+	needsQuotes   = vector.NewStops(',', '"', "\n\r")
 	startsFormula = [256]bool{'=': true, '+': true, '-': true, '@': true, '\t': true, '\r': true}
 )
 
 func appendCSV(dst []byte, text string, guard bool) []byte {
-	quoted := indexOf(text, &needsQuotes) < len(text)
+	quoted := needsQuotes.Index(text) < len(text)
 	if quoted {
 		dst = append(dst, '"')
 	}
@@ -29,16 +33,6 @@ func appendCSV(dst []byte, text string, guard bool) []byte {
 		}
 	}
 	return dst
-}
-
-// indexOf returns the index of the first byte of s that is in set, or len(s).
-func indexOf(s string, set *[256]bool) int {
-	for i := range len(s) {
-		if set[s[i]] {
-			return i
-		}
-	}
-	return len(s)
 }
 
 // isSignedNumber reports whether s is a sign, digits with an optional point, and an optional exponent.

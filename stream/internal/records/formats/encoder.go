@@ -66,7 +66,7 @@ func AppendLine(dst []byte, v scope.Value, env *scope.Env) ([]byte, error) {
 // textOf returns a value as it is printed, which for a list or an object is JSON.
 func textOf(v scope.Value, env *scope.Env) (string, error) {
 	text, err := v.Text(env)
-	if err == nil && !utf8.ValidString(text) {
+	if err == nil && v.Kind() != scope.Node && !utf8.ValidString(text) { // XML has been checked
 		err = checkText(text)
 	}
 	return text, err

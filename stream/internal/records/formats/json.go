@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/vector"
 )
 
 // JSON is one array, with each record on a line.
@@ -139,18 +140,18 @@ func (c *Converter) appendMember(dst []byte, id int32) (_ []byte, err error) {
 	return closeWith(dst, ']'), err
 }
 
-var needsEscape = func() (set [256]bool) {
-	for c := range ' ' {
-		set[c] = true
+var needsEscape = func() *vector.Stops {
+	controls := make([]byte, ' ')
+	for c := range controls {
+		controls[c] = byte(c)
 	}
-	set['"'], set['\\'] = true, true
-	return set
+	return vector.NewStops('"', '\\', string(controls))
 }()
 
 func appendString(dst []byte, s string) []byte {
 	const hex = "0123456789abcdef"
 	for dst = append(dst, '"'); ; {
-		i := indexOf(s, &needsEscape)
+		i := needsEscape.Index(s)
 		if dst = append(dst, s[:i]...); i == len(s) {
 			return append(dst, '"')
 		}

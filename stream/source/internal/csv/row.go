@@ -6,6 +6,9 @@ import (
 	"bytes"
 	"errors"
 	"slices"
+
+	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/vector"
 )
 
 // ErrShort says that more input is needed.
@@ -81,14 +84,14 @@ func anyInQuotes(buf []byte, cells []Cell) bool {
 // dialect is what it takes to split a row.
 type dialect struct {
 	delimiter string
-	escape    string    // "" for none
-	padded    bool      // spaces after a delimiter are not part of the cell
-	stops     [256]bool // the bytes that may end a cell
+	escape    string        // "" for none
+	padded    bool          // spaces after a delimiter are not part of the cell
+	stops     *vector.Stops // the bytes that may end a cell
 }
 
 func newDialect(delimiter rune, padded bool) dialect {
 	d := dialect{delimiter: string(delimiter), padded: padded && delimiter != ' '}
-	d.stops['\n'], d.stops['\r'], d.stops[d.delimiter[0]] = true, true, true
+	d.stops = vector.NewStops(d.delimiter[0], d.delimiter[0], "\n\r")
 	return d
 }
 
@@ -154,12 +157,11 @@ func (d *dialect) split(buf []byte, atEOF bool, cells []Cell, limit int) (_ []Ce
 
 // cellEnd returns the offset of the next delimiter or line end, or the end of buf.
 func (d *dialect) cellEnd(buf []byte, i int) int {
-	for ; i < len(buf); i++ {
-		if d.stops[buf[i]] && (len(d.delimiter) == 1 || d.endsCell(buf[i:])) {
-			break
+	for ; ; i++ {
+		if i += d.stops.Index(borrow.String(buf[i:])); i == len(buf) || len(d.delimiter) == 1 || d.endsCell(buf[i:]) {
+			return i
 		}
 	}
-	return i
 }
 
 func (d *dialect) endsCell(rest []byte) bool {

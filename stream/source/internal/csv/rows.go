@@ -41,13 +41,23 @@ func (r *rows) cell(at int64, column int, env *scope.Env) scope.Value {
 }
 
 func (r *rows) Get(at int64, key scope.Key, env *scope.Env) (scope.Value, error) {
-	column, ok := r.table.columns[key.Text]
+	column, ok := r.table.column(&key)
 	if !ok {
-		if column = key.Index; column < 0 || column >= r.table.layout.Columns {
-			return scope.Value{}, nil
-		}
+		return scope.Value{}, nil
 	}
 	return r.cell(at, column, env), nil
+}
+
+// Field is the short cut from a row to the text of a cell; see scope.Record.
+func (r *rows) Field(at int64, path []scope.Key, _ bool) (string, scope.Form) {
+	if len(path) == 1 {
+		if column, ok := r.table.column(&path[0]); ok {
+			if c := r.cells[int(r.held[at].cells)+column]; !c.Escaped {
+				return borrow.String(r.raw(int(at))[c.Start:c.End]), scope.Literal
+			}
+		}
+	}
+	return "", scope.Declined
 }
 
 func (r *rows) Len(int64) (int, error) {

@@ -2,6 +2,7 @@ package csv
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -14,9 +15,28 @@ import (
 type table struct {
 	format.Config
 	layout  *Layout
-	first   format.Point   // of the rows
-	columns map[string]int // by name
-	named   []int          // the columns that have a name of their own
+	first   format.Point           // of the rows
+	columns map[string]int         // by name
+	quick   [1 << quickBits]uint16 // a column and 1, at the quickPlace of its name
+	named   []int                  // the columns that have a name of their own
+}
+
+const quickBits = 7
+
+// quickPlace spares hashing the whole of a name.
+func quickPlace(name *scope.Key) uint64 {
+	return (name.Word + uint64(len(name.Text))) * 0x9E3779B97F4A7C15 >> (64 - quickBits)
+}
+
+// column returns the one that a key means: by its name, or else by its position.
+func (t *table) column(key *scope.Key) (int, bool) {
+	if column := int(t.quick[quickPlace(key)]) - 1; column >= 0 && t.layout.Header[column] == key.Text {
+		return column, true
+	}
+	if column, ok := t.columns[key.Text]; ok {
+		return column, true
+	}
+	return key.Index, key.Index >= 0 && key.Index < t.layout.Columns
 }
 
 const longestHead = 256 << 10
@@ -39,6 +59,9 @@ func Open(cfg format.Config, settings Settings) (format.Format, error) {
 	for i, name := range t.layout.Header {
 		if _, repeated := t.columns[name]; !repeated && name != "" {
 			t.columns[name], t.named = i, append(t.named, i)
+			if key := scope.KeyOf(name); !t.Plain && i < math.MaxUint16 {
+				t.quick[quickPlace(&key)] = uint16(i + 1)
+			}
 		} else if repeated {
 			t.Warn(fault.At(t.Name, fault.Position{}, "two columns are named %q, and the name means the first", name).
 				WithHint(fmt.Sprintf("row/%d is the other", i)))
