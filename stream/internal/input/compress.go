@@ -2,17 +2,17 @@ package input
 
 import (
 	"bufio"
-	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"strings"
 	"sync"
 
 	"github.com/klauspost/compress/flate"
 	"github.com/klauspost/compress/gzip"
-	"github.com/mikelolasagasti/xz"
+
+	"github.com/talstream/talstream/stream/internal/input/bzip2"
+	"github.com/talstream/talstream/stream/internal/input/xz"
 )
 
 // DefaultMaxWindow is the limit on a codec's window when Config.MaxWindow is 0.
@@ -35,6 +35,15 @@ type codec struct {
 type decompressor interface {
 	io.Reader
 	reset(src *bufio.Reader, maxWindow int64) error
+}
+
+// threaded is a decompressor that can decode blocks on other threads.
+type threaded interface {
+	decompressor
+	// resetThreaded is reset for an input that may have several threads. Stop must follow it.
+	resetThreaded(src *feed, maxWindow int64, threads int)
+	// Stop returns when the other threads have ended.
+	Stop()
 }
 
 var (
@@ -63,27 +72,55 @@ func sniffCodec(l *lookahead) *codec {
 
 // decompress fills the ring from raw, and returns io.EOF if the data is whole.
 func (c *codec) decompress(to *ring, raw *lookahead, cfg *Config) error {
+	d := c.take()
+	if d, ok := d.(threaded); ok {
+		return c.decompressThreaded(d, to, raw, cfg)
+	}
 	src := newBuffered(raw)
 	defer releaseBuffered(src)
-	d, err := c.open(src, cfg)
+	err := unexpected(d.reset(src, cfg.MaxWindow))
 	if err == nil {
 		err = to.fill(d)
 	}
-	switch {
-	case raw.failure() != nil:
-		return raw.failure()
-	case err == io.EOF:
-		c.idle.Put(d)
-		return err
+	if failure := raw.failure(); failure != nil {
+		return failure
 	}
-	return c.describe(err, cfg)
+	return c.conclude(d, err, cfg)
 }
 
-func (c *codec) open(src *bufio.Reader, cfg *Config) (decompressor, error) {
-	d, ok := c.idle.Get().(decompressor)
-	if !ok {
-		d = c.create()
+func (c *codec) decompressThreaded(d threaded, to *ring, raw *lookahead, cfg *Config) error {
+	src := &feed{from: raw, steady: to.origin.steady}
+	defer src.close()
+	d.resetThreaded(src, cfg.MaxWindow, cfg.Threads)
+	err := to.fill(d)
+	d.Stop()
+	// A failed read counts only if decoding got that far, since threads make the decoder read further ahead.
+	if err == io.EOF || !src.failedWith(err) {
+		err = c.conclude(d, err, cfg)
 	}
+	to.end(err) // now, since src may be waiting for a pipe
+	return err
+}
+
+// conclude keeps a decompressor that has reached the end, and words any other error.
+func (c *codec) conclude(d decompressor, err error, cfg *Config) error {
+	if err != io.EOF {
+		return c.describe(err, cfg)
+	}
+	c.idle.Put(d)
+	return err
+}
+
+func (c *codec) take() decompressor {
+	if d, ok := c.idle.Get().(decompressor); ok {
+		return d
+	}
+	return c.create()
+}
+
+// open returns a decompressor that has no threads of its own.
+func (c *codec) open(src *bufio.Reader, cfg *Config) (decompressor, error) {
+	d := c.take()
 	return d, unexpected(d.reset(src, cfg.MaxWindow))
 }
 
@@ -98,15 +135,13 @@ func unexpected(err error) error {
 // describe words an error of the codec's library.
 func (c *codec) describe(err error, cfg *Config) error {
 	switch {
-	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, xz.ErrBuf):
+	case errors.Is(err, io.ErrUnexpectedEOF):
 		return cfg.fail("the %s data is truncated", c.name).WithHint(fetchAgain)
-	case errors.Is(err, errZstdWindow), errors.Is(err, xz.ErrMemlimit):
+	case errors.Is(err, errZstdWindow), errors.Is(err, xz.ErrWindow):
 		return cfg.fail("the %s data needs a window larger than the limit of %s", c.name, formatSize(cfg.MaxWindow)).
 			WithHint("raise the limit with --max-window; the window is held in memory")
-	case errors.Is(err, xz.ErrOptions), errors.Is(err, xz.ErrUnsupportedCheck):
+	case errors.Is(err, xz.ErrUnsupported):
 		return cfg.fail("the xz data uses a filter or check that is not supported").WithHint(unpackHint)
-	case errors.Is(err, xz.ErrData):
-		err = errors.New("a block or its checksum is wrong")
 	}
 	return cfg.fail("the %s data is corrupt: %s", c.name, strings.TrimPrefix(err.Error(), c.name+": ")).WithHint(fetchAgain)
 }
@@ -166,26 +201,25 @@ func skipZeros(src *bufio.Reader) (byte, error) {
 	}
 }
 
-type xzReader struct {
-	*xz.Reader
-	maxWindow int64
-}
+type xzReader struct{ xz.Reader }
 
-func (x *xzReader) reset(src *bufio.Reader, maxWindow int64) (err error) {
-	if x.Reader != nil && x.maxWindow == maxWindow {
-		return x.Reset(src)
-	}
-	x.maxWindow = maxWindow
-	x.Reader, err = xz.NewReader(src, uint32(min(maxWindow, math.MaxUint32)))
-	return err
-}
-
-type bzip2Reader struct{ io.Reader }
-
-func (b *bzip2Reader) reset(src *bufio.Reader, _ int64) error {
-	b.Reader = bzip2.NewReader(src)
+func (x *xzReader) reset(src *bufio.Reader, maxWindow int64) error {
+	x.resetThreaded(&feed{from: src}, maxWindow, 1)
 	return nil
 }
+
+func (x *xzReader) resetThreaded(src *feed, maxWindow int64, threads int) {
+	x.Reset(src, maxWindow, threads)
+}
+
+type bzip2Reader struct{ bzip2.Reader }
+
+func (b *bzip2Reader) reset(src *bufio.Reader, maxWindow int64) error {
+	b.resetThreaded(&feed{from: src}, maxWindow, 1)
+	return nil
+}
+
+func (b *bzip2Reader) resetThreaded(src *feed, _ int64, threads int) { b.Reset(src, threads) }
 
 // deflateReader reads no byte of its source past the end of the data.
 type deflateReader struct{ io.Reader }

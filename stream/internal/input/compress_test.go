@@ -160,11 +160,11 @@ func TestTheWindowDoesNotLimitTheSize(t *testing.T) {
 func TestManySmallFiles(t *testing.T) {
 	const files = 1000
 	packed := members(t)
-	for _, name := range []string{"gzip", "zstd", "xz"} {
+	for _, name := range []string{"gzip", "zstd", "bzip2", "xz"} {
 		synctest.Test(t, func(t *testing.T) { // which fails if a goroutine is left
 			size := allocated(func() {
 				for range files {
-					if got := read(t, strings.NewReader(packed[name]), Config{Kind: CSV}); got.text != member {
+					if got := read(t, strings.NewReader(packed[name]), Config{Kind: CSV, Threads: 4}); got.text != member {
 						t.Fatalf("%s: got %#v", name, got)
 					}
 				}

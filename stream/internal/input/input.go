@@ -6,7 +6,8 @@
 //
 // Open looks at the first bytes through a lookahead, and waits for another byte only while a
 // decision depends on it. Every stage delivers all its good bytes before an error, and repeats
-// that error from then on. Only the ring has a goroutine.
+// that error from then on. Only the ring has a goroutine; the threads that decode bzip2 and xz
+// end before it does.
 //
 // OpenAll also reads archives. Their members are read from the lookahead, and each is the origin
 // of a chain of its own.
@@ -38,6 +39,7 @@ type Config struct {
 	EncodingFlag string   // the flag that sets Encoding, for hints
 	Repairs      *Repairs // nil for no repair
 	MaxWindow    int64    // the largest window that a codec may have, in bytes; 0 for DefaultMaxWindow
+	Threads      int      // that may decode bzip2 or xz; 0 for one
 	Members      []string // patterns that choose the members of an archive; none for all
 	Fragment     bool     // XML may be several documents joined end to end
 

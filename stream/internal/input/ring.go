@@ -44,14 +44,18 @@ func startRing(o *origin, produce func(*ring) error) *ring {
 	r.forget = context.AfterFunc(o.ctx, r.stop)
 	go func() {
 		defer close(r.done)
-		err := produce(r)
-		r.mu.Lock()
-		r.err = err
-		r.mu.Unlock()
+		r.end(produce(r))
 		r.leave()
-		wake(r.filled)
 	}()
 	return r
+}
+
+// end sets the error that follows the bytes.
+func (r *ring) end(err error) {
+	r.mu.Lock()
+	r.err = err
+	r.mu.Unlock()
+	wake(r.filled)
 }
 
 // leave gives back the buffer when its last user has no more need of it.
