@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -29,6 +30,7 @@ func (j *job) do(ctx context.Context, args []string) (err error) {
 	if j.config, err = parseArgs(args); err != nil {
 		return err
 	}
+	j.files.SetThreads(cmp.Or(j.options.Jobs, runtime.GOMAXPROCS(0)))
 	switch {
 	case j.text != nil:
 		return j.print(j.text())

@@ -26,6 +26,7 @@ const Stdout = "-"
 // everything else belongs to one goroutine at a time.
 type Batch struct {
 	stdout, stderr io.Writer
+	threads        int                    // that may compress one file
 	idle           map[string]*compressor // by suffix: an encoder costs more than a small part
 
 	mu        sync.Mutex
@@ -67,6 +68,9 @@ var errDiscarded = errors.New("the run has ended")
 func NewBatch(stdout, stderr io.Writer) *Batch {
 	return &Batch{stdout: stdout, stderr: stderr, idle: map[string]*compressor{}}
 }
+
+// SetThreads sets how many threads may compress a file. It is 1 until then.
+func (b *Batch) SetThreads(n int) { b.threads = n }
 
 // Create opens a file, which is compressed if its name ends in .gz or .zst.
 // The caller closes it before Commit.

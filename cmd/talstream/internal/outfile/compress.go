@@ -1,21 +1,11 @@
 package outfile
 
 import (
-	"bufio"
 	"cmp"
 	"fmt"
 	"io"
 	"path/filepath"
 	"strings"
-	"sync"
-
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
-)
-
-const (
-	blockSize  = 256 << 10
-	zstdWindow = 512 << 10 // the default of 8 MiB would break the memory contract
 )
 
 func suffix(name string) string { return strings.ToLower(filepath.Ext(name)) }
@@ -28,76 +18,125 @@ func CheckName(name string) error {
 	return nil
 }
 
-type encoder interface {
-	io.WriteCloser
-	Reset(io.Writer)
-}
-
-// newEncoder returns nil if the suffix names no compression.
-func newEncoder(suffix string) encoder {
-	switch suffix {
-	case ".gz":
-		return gzip.NewWriter(nil)
-	case ".zst":
-		// NewWriter fails only on an invalid option.
-		e, _ := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(zstdWindow), zstd.WithZeroFrames(true))
-		return e
-	}
-	return nil
-}
-
 // compress returns a writer to f that compresses as the suffix says.
 func (b *Batch) compress(suffix string, f *file) io.WriteCloser {
 	c := b.idle[suffix]
 	delete(b.idle, suffix)
 	if c == nil {
-		e := newEncoder(suffix)
-		if e == nil {
+		format, ok := formats[suffix]
+		if !ok {
 			return f
 		}
-		c = &compressor{encoder: e, packed: bufio.NewWriterSize(nil, blockSize/4)}
+		c = &compressor{format: format, threads: min(max(b.threads, 1), format.maxThreads), filling: new(block)}
 	}
-	c.packed.Reset(f)
-	c.encoder.Reset(c.packed)
+	c.out, c.filling.first, c.filling.before = f, true, c.filling.before[:0]
+	c.filling.sum = checksum{}
 	return &compressed{c, f, func() { b.idle[suffix] = c }}
 }
 
-// A compressor fills one block while another goroutine encodes the block before it.
-type compressor struct {
-	filling []byte
+// A block is a stretch of output that is encoded by itself. Blocks are cut by size alone, so the
+// file is the same for any number of threads.
+type block struct {
+	text, before []byte   // before is the end of the previous block, if the format can refer to it
+	sum          checksum // of the file up to the end of text
+	first, last  bool
+}
 
-	busy     sync.WaitGroup // guards all below
-	encoding []byte
-	encoder  encoder
-	packed   *bufio.Writer // gzip writes a few hundred bytes at a time
-	err      error
+// A compressor fills one block while other goroutines encode and write the blocks before it.
+type compressor struct {
+	format  format
+	threads int
+	out     io.Writer
+	filling *block
+	busy    []*worker // the oldest first
+	idle    []*worker
+	err     error
+}
+
+// A worker is the memory of one thread.
+type worker struct {
+	encoder encoder
+	block   *block
+	packed  []byte
+	written chan error // receives the result of writing its block; then it is idle
+	next    chan error // receives the same, for the block after it
 }
 
 func (c *compressor) Write(p []byte) (int, error) {
-	for done := 0; done < len(p); {
-		n := min(len(p)-done, blockSize-len(c.filling))
-		c.filling = append(c.filling, p[done:done+n]...)
+	done := 0
+	for done < len(p) && c.err == nil {
+		b := c.filling
+		if len(b.text) == c.format.blockSize {
+			c.submit()
+			continue
+		}
+		n := min(len(p)-done, c.format.blockSize-len(b.text))
+		b.text = append(b.text, p[done:done+n]...)
 		done += n
-		if len(c.filling) < blockSize {
-			break
-		}
-		if c.busy.Wait(); c.err != nil {
-			return done, c.err
-		}
-		c.filling, c.encoding = c.encoding[:0], c.filling
-		c.busy.Go(func() { _, c.err = c.encoder.Write(c.encoding) })
 	}
-	return len(p), nil
+	return done, c.err
+}
+
+// submit gives the block that was being filled to a worker, and starts the next.
+func (c *compressor) submit() {
+	if len(c.busy) == c.threads {
+		c.waitForOldest()
+	}
+	if c.err != nil {
+		return
+	}
+	w, full := c.idleWorker(), c.filling
+	full.sum.add(full.text)
+	next := w.block
+	*next = block{text: next.text[:0], before: append(next.before[:0], full.text[max(len(full.text)-c.format.overlap, 0):]...), sum: full.sum}
+	w.block, c.filling = full, next
+
+	var previous chan error
+	if len(c.busy) > 0 {
+		previous = c.busy[len(c.busy)-1].next
+	}
+	w.next = make(chan error, 1)
+	c.busy = append(c.busy, w)
+	go w.run(c.out, previous)
+}
+
+// run encodes the worker's block, and writes it after the previous one.
+func (w *worker) run(out io.Writer, previous <-chan error) {
+	w.packed = w.encoder.encode(w.packed[:0], w.block)
+	var err error
+	if previous != nil {
+		err = <-previous
+	}
+	if err == nil {
+		_, err = out.Write(w.packed)
+	}
+	w.next <- err
+	w.written <- err
+}
+
+func (c *compressor) idleWorker() *worker {
+	if len(c.idle) == 0 {
+		return &worker{encoder: c.format.newEncoder(), block: new(block), written: make(chan error, 1)}
+	}
+	w := c.idle[len(c.idle)-1]
+	c.idle = c.idle[:len(c.idle)-1]
+	return w
+}
+
+func (c *compressor) waitForOldest() {
+	w := c.busy[0]
+	c.err = cmp.Or(c.err, <-w.written)
+	c.busy, c.idle = c.busy[1:], append(c.idle, w)
 }
 
 // finish ends the compressed stream.
 func (c *compressor) finish() error {
-	if c.busy.Wait(); c.err != nil {
-		return c.err
+	c.filling.last = true
+	c.submit()
+	for len(c.busy) > 0 {
+		c.waitForOldest()
 	}
-	_, err := c.encoder.Write(c.filling)
-	c.filling = c.filling[:0]
-	return cmp.Or(err, c.encoder.Close(), c.packed.Flush())
+	return c.err
 }
 
 // compressed is a file that has a compressor on loan.

@@ -101,7 +101,7 @@ func TestCompression(t *testing.T) {
 		"out.GZ":  func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) },
 		"out.zst": func(r io.Reader) (io.Reader, error) { return zstd.NewReader(r, zstd.WithDecoderConcurrency(1)) },
 	} {
-		b := newBatch(t)
+		b, blockSize := newBatch(t), formats[suffix(name)].blockSize
 		for _, size := range []int{3*blockSize + 5, 0, 1, blockSize} {
 			want := noise(size)
 			put(t, b, name, string(want))
@@ -119,7 +119,7 @@ func TestCompression(t *testing.T) {
 
 func TestCompressionReportsFailedWrites(t *testing.T) {
 	for _, suffix := range []string{".gz", ".zst"} {
-		for _, size := range []int{1, 4 * blockSize} {
+		for _, size := range []int{1, 4 * formats[suffix].blockSize} {
 			r, broken := io.Pipe()
 			r.Close()
 			w := NewBatch(nil, nil).compress(suffix, &file{name: "out", w: broken})
