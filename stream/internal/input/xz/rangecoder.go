@@ -46,29 +46,28 @@ func (r rangeDecoder) flag(p *uint16) (rangeDecoder, bool) {
 func (r rangeDecoder) bit(p uint32) (_ rangeDecoder, mask uint32) {
 	bound := r.width >> probBits * p
 	mask = uint32((uint64(r.code) - uint64(bound)) >> 32)
-	width := r.width - bound
-	if r.code < bound {
-		width = bound
-	}
-	return rangeDecoder{width, r.code - bound&^mask, r.at}, mask
+	rest := r.width - bound
+	return rangeDecoder{rest ^ (rest^bound)&mask, r.code - bound + bound&mask, r.at}, mask
 }
 
 // adapt returns a probability after a bit with the given mask.
 func adapt(p, mask uint32) uint16 {
-	const top = 1<<probBits - 1<<probMoves + 1
-	return uint16(p - uint32(int32(p-mask&top)>>probMoves))
+	const kept = 1<<probMoves - 1
+	return uint16(((p+1)*kept + mask&(1<<probBits-kept)) >> probMoves)
 }
 
 // tree decodes a number below size, highest bit first, with the probabilities after base.
 // It loads those of both branches before it knows which is taken.
 func (m *model) tree(r rangeDecoder, base, size uint32) (rangeDecoder, uint32) {
-	node, p := uint32(1), uint32(m.probs[(base+1)%probsSize])
+	probs := (*[512]uint16)(m.probs[base:])
+	node, p := uint32(1), uint32(probs[1])
 	for node < size {
 		var mask uint32
-		zero, one := uint32(m.probs[(base+2*node)%probsSize]), uint32(m.probs[(base+2*node+1)%probsSize])
 		r, mask = r.refill(m).bit(p)
-		m.probs[(base+node)%probsSize] = adapt(p, mask)
-		node, p = 2*node+1+mask, one^(one^zero)&mask
+		i := uint(uint8(node))
+		probs[i] = adapt(p, mask)
+		one := uint32(probs[2*i+1])
+		node, p = 2*node+1+mask, one^(one^uint32(probs[2*i]))&mask
 	}
 	return r, node - size
 }
