@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -29,8 +30,7 @@ func (b *Batch) compress(suffix string, f *file) io.WriteCloser {
 		}
 		c = &compressor{format: format, threads: min(max(b.threads, 1), format.maxThreads), filling: new(block)}
 	}
-	c.out, c.filling.first, c.filling.before = f, true, c.filling.before[:0]
-	c.filling.sum = checksum{}
+	c.out, *c.filling = f, block{text: c.filling.text[:0], first: true}
 	return &compressed{c, f, func() { b.idle[suffix] = c }}
 }
 
@@ -71,7 +71,7 @@ func (c *compressor) Write(p []byte) (int, error) {
 			continue
 		}
 		n := min(len(p)-done, c.format.blockSize-len(b.text))
-		b.text = append(b.text, p[done:done+n]...)
+		b.text = append(slices.Grow(b.text, c.format.blockSize-len(b.text)), p[done:done+n]...)
 		done += n
 	}
 	return done, c.err
@@ -88,7 +88,8 @@ func (c *compressor) submit() {
 	w, full := c.idleWorker(), c.filling
 	full.sum.add(full.text)
 	next := w.block
-	*next = block{text: next.text[:0], before: append(next.before[:0], full.text[max(len(full.text)-c.format.overlap, 0):]...), sum: full.sum}
+	overlap := full.text[max(len(full.text)-c.format.overlap, 0):]
+	*next = block{text: next.text[:0], before: append(next.before[:0], overlap...), sum: full.sum}
 	w.block, c.filling = full, next
 
 	var previous chan error

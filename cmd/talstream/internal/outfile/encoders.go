@@ -19,7 +19,7 @@ type format struct {
 
 var formats = map[string]format{
 	".gz":  {blockSize: 256 << 10, overlap: 32 << 10, maxThreads: 8, newEncoder: newGzipEncoder},
-	".zst": {blockSize: 1 << 20, maxThreads: 4, newEncoder: newZstdEncoder},
+	".zst": {blockSize: 512 << 10, maxThreads: 4, newEncoder: newZstdEncoder},
 }
 
 type encoder interface {
@@ -64,7 +64,8 @@ type zstdEncoder struct{ zstd *zstd.Encoder }
 func newZstdEncoder() encoder {
 	const window = 512 << 10 // the default of 8 MiB would break the memory contract
 	// NewWriter fails only on an invalid option.
-	e, _ := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(window), zstd.WithZeroFrames(true))
+	e, _ := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(window),
+		zstd.WithLowerEncoderMem(true), zstd.WithZeroFrames(true))
 	return zstdEncoder{e}
 }
 
