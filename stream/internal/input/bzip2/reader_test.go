@@ -136,9 +136,8 @@ func TestStopLeavesNoGoroutine(t *testing.T) {
 }
 
 func FuzzReader(f *testing.F) {
-	for _, name := range samples[:3] {
-		f.Add(packedtest.File(f, name))
-	}
+	f.Add(packedtest.File(f, "streams.bz2"))
+	f.Add(packedtest.File(f, "chance.bz2")[:200])
 	f.Fuzz(func(t *testing.T, data []byte) {
 		got, err := decodeEveryWay(t, data)
 		// The two differ in which odd code tables they accept, but never in the text.

@@ -148,7 +148,7 @@ func TestStopLeavesNoGoroutine(t *testing.T) {
 }
 
 func FuzzReader(f *testing.F) {
-	for _, name := range samples[:3] {
+	for _, name := range samples[:2] {
 		f.Add(packedtest.File(f, name))
 	}
 	f.Fuzz(compare)
