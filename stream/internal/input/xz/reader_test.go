@@ -47,12 +47,13 @@ func decodeEveryWay(t *testing.T, data []byte) ([]byte, error) {
 	return want, wantErr
 }
 
+var oracle, _ = library.NewReader(nil, testWindow)
+
 func byLibrary(data []byte) ([]byte, error) {
-	r, err := library.NewReader(bytes.NewReader(data), testWindow)
-	if err != nil {
+	if err := oracle.Reset(bytes.NewReader(data)); err != nil {
 		return nil, err
 	}
-	return io.ReadAll(io.LimitReader(r, testOutput))
+	return io.ReadAll(io.LimitReader(oracle, testOutput))
 }
 
 func TestSamples(t *testing.T) {
