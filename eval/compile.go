@@ -13,7 +13,8 @@ type compiler struct {
 	reads    []Read
 	calls    bool
 	nesting  int
-	embedded bool // in a string of Python's
+	embedded bool   // in a string of Python's
+	place    *Place // of the text that it is in, if any
 }
 
 var types = []string{"path", "string", "str", "not", "exists", "nocall", "structure", "local", "global", "var",
@@ -54,6 +55,9 @@ func (c *compiler) expression(source string, offset int, role Role) (node, error
 	name, n := typeOf(source)
 	start := offset + n - len(name) - 1
 	source, offset = source[n:], offset+n
+	if c.pythonFirst() && (name == "" || name == "python") {
+		return c.choices(source, offset, role)
+	}
 	switch name {
 	case "", "path", "var", "local", "global":
 		return c.path(name, source, offset, role)
@@ -80,6 +84,8 @@ func (c *compiler) expression(source string, offset int, role Role) (node, error
 		file, err := c.interpolation(source, offset)
 		c.reads = append(c.reads, Read{scope.Use{Root: "container", Steps: []string{source}, Keyed: strings.Contains(source, "$")}, role})
 		return load{file, offset}, err
+	case "import":
+		return nil, syntaxError(start, "import: is not supported").WithHint("Python's modules are not available; see date(), json(), matches(), sub() and url_quote()")
 	case "reversed":
 		return nil, syntaxError(start, "reversed: may only begin the expression of a repeat")
 	case "referent":

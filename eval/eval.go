@@ -13,6 +13,9 @@ import (
 type Options struct {
 	// PythonPrinting prints values as Python's str does, and makes not: and exists: give 1 or 0.
 	PythonPrinting bool
+	// PythonFirst makes Python the type of an expression that names none, and lets it have choices.
+	// Null then prints as nothing, and not: gives a boolean.
+	PythonFirst bool
 	// Funcs are the caller's functions.
 	Funcs map[string]Func
 }
@@ -22,7 +25,7 @@ type Func = python.Func
 
 // Text returns v as it prints.
 func (o *Options) Text(v scope.Value, env *scope.Env) (string, error) {
-	if o.PythonPrinting && v.Kind() != scope.String {
+	if o.PythonPrinting && v.Kind() != scope.String && !(o.PythonFirst && v.Kind() == scope.Null) {
 		return python.Str(v, env)
 	}
 	return v.Text(env)
@@ -93,6 +96,12 @@ func newExpr(root node) *Expr {
 			e.keys = append(e.keys, s.key)
 		}
 	}
+	if c, ok := root.(choice); ok {
+		root = c.first
+	}
+	if p, ok := root.(pythonNode); ok {
+		e.keys = p.keys
+	}
 	return e
 }
 
@@ -128,3 +137,11 @@ func (e *Expr) Reads() []Read { return e.reads }
 
 // CallsFuncs reports whether e may call one of the caller's functions.
 func (e *Expr) CallsFuncs() bool { return e.calls }
+
+// Equal reports whether two values are equal, as Python's == does.
+func Equal(a, b scope.Value, env *scope.Env) (bool, error) { return python.Equal(a, b, env) }
+
+// Unpack appends the items of v, which must be exactly n. An entry gives its key and its value.
+func Unpack(dst []scope.Value, v scope.Value, n int, env *scope.Env) ([]scope.Value, error) {
+	return python.Unpack(dst, v, n, env)
+}

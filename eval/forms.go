@@ -18,6 +18,9 @@ func (n negation) eval(env *scope.Env, _ purpose) (scope.Value, error) {
 		return v, err
 	}
 	is, err := v.Truth(env)
+	if n.opts.PythonFirst {
+		return scope.BoolOf(!is), err
+	}
 	return n.opts.truth(!is), err
 }
 
@@ -32,7 +35,7 @@ func (e existence) eval(env *scope.Env, _ purpose) (scope.Value, error) {
 		p, isPath := n.(*path)
 		if !isPath {
 			_, err := n.eval(env, forValue)
-			if f, ok := err.(*scope.Fault); ok && isMissing(f) {
+			if f, ok := err.(*scope.Fault); ok && (isMissing(f) || e.opts.PythonFirst && f.Type == "TypeError") {
 				break
 			}
 			return e.opts.truth(true), err

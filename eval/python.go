@@ -7,7 +7,10 @@ import (
 	"github.com/talstream/talstream/scope"
 )
 
-type pythonNode struct{ *python.Expr }
+type pythonNode struct {
+	*python.Expr
+	keys []scope.Key // if it stands where a plain path would
+}
 
 func (p pythonNode) eval(env *scope.Env, why purpose) (scope.Value, error) {
 	v, err := p.Eval(env)
@@ -41,7 +44,10 @@ func (c *compiler) python(source string, offset int, role Role) (node, error) {
 		c.reads = append(c.reads, Read{use, as})
 	}
 	c.calls = c.calls || e.CallsFuncs()
-	return pythonNode{e}, nil
+	if c.pythonFirst() {
+		return pythonNode{e, e.Path()}, nil
+	}
+	return pythonNode{Expr: e}, nil
 }
 
 // justAPath matches Python that only names data, perhaps in the usual guard against null.

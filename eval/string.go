@@ -28,6 +28,9 @@ type part struct {
 }
 
 func (c *compiler) interpolation(source string, offset int) (node, error) {
+	if c.pythonFirst() {
+		return c.text(source, offset, true, nil)
+	}
 	s := &interpolation{opts: c.opts}
 	var literal []byte
 	for i := 0; i < len(source); i++ {

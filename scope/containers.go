@@ -176,6 +176,12 @@ type entry struct{ key, value Value }
 // Entry returns an item of an Object: itself an Object, with a key and a value.
 func Entry(key, value Value) Value { return Of(Object, &entry{key, value}, 0) }
 
+// IsEntry reports whether v came from Entry.
+func (v Value) IsEntry() bool {
+	_, ok := v.ref.(*entry)
+	return ok
+}
+
 // Pair returns the key and value of an Entry.
 func (v Value) Pair() (key, value Value) {
 	e := v.ref.(*entry)

@@ -39,6 +39,9 @@ type Env struct {
 	globals Members
 	loops   []*Loop
 	arena   []byte
+
+	kept        int           // the Mark at the last Checkpoint
+	overwritten map[int]Value // what the slots below that had then
 }
 
 type binding struct {
@@ -75,6 +78,47 @@ func (e *Env) Push(name Key, v Value) {
 
 // Set rebinds the local in a slot.
 func (e *Env) Set(slot int, v Value) { e.locals[slot].value = v }
+
+// Rebind gives the innermost local of a name, if there is one, another value.
+func (e *Env) Rebind(name Key, v Value) {
+	for i := len(e.locals) - 1; i >= 0; i-- {
+		if e.locals[i].name.Is(name) {
+			e.locals[i].value = v
+			return
+		}
+	}
+}
+
+// Overwrite gives every local of a name a value, which must be Owned.
+func (e *Env) Overwrite(name Key, v Value) {
+	for i := range e.locals {
+		b := &e.locals[i]
+		if !b.name.Is(name) {
+			continue
+		}
+		if _, noted := e.overwritten[i]; i < e.kept && !noted {
+			e.overwritten[i] = b.value
+		}
+		b.value = v
+	}
+}
+
+// Checkpoint notes the globals, and the locals that Overwrite may change.
+func (e *Env) Checkpoint() {
+	if e.globals.Checkpoint(); e.overwritten == nil {
+		e.overwritten = map[int]Value{}
+	}
+	e.kept = len(e.locals)
+	clear(e.overwritten)
+}
+
+// Revert goes back to the last Checkpoint, whose locals must still be bound.
+func (e *Env) Revert() {
+	e.globals.Revert()
+	for slot, v := range e.overwritten {
+		e.locals[slot].value = v
+	}
+}
 
 // Pop drops the locals bound since mark.
 func (e *Env) Pop(mark int) {

@@ -29,7 +29,19 @@ type Loop struct {
 type LoopRules struct {
 	Keys    bool // an object gives its keys, not entries
 	Grouped bool // first and last compare an item with its neighbour
+	Words   bool // even and odd give their names or "", and start and end give 1 or 0
+	Parity  Parity
 }
+
+// Parity says what the property of that name is about.
+type Parity uint8
+
+// The parities.
+const (
+	NoParity Parity = iota
+	ParityOfIndex
+	ParityOfNumber
+)
 
 // Begin starts a loop over an Iterable value. End finishes it, also after an error.
 func (e *Env) Begin(name Key, items Value, reversed bool, rules LoopRules) (l *Loop, err error) {

@@ -58,7 +58,19 @@ var propertyNames = []string{
 const positional = 9
 
 // Positional reports whether a property of a loop follows from the index alone.
-func Positional(property string) bool { return slices.Contains(propertyNames[:positional], property) }
+func Positional(property string) bool {
+	return property == "parity" || slices.Contains(propertyNames[:positional], property)
+}
+
+var parities = [2]string{"even", "odd"}
+
+// flag returns a boolean property as the dialect has it.
+func (l *Loop) flag(is bool) Value {
+	if l.rules.Words {
+		return IntOf(BoolOf(is).Int())
+	}
+	return BoolOf(is)
+}
 
 func (p *properties) Get(_ int64, key Key, env *Env) (Value, error) {
 	l := (*Loop)(p)
@@ -67,10 +79,21 @@ func (p *properties) Get(_ int64, key Key, env *Env) (Value, error) {
 		return IntOf(int64(l.index)), nil
 	case "number":
 		return IntOf(int64(l.index + 1)), nil
-	case "even":
-		return BoolOf(l.index%2 == 0), nil
-	case "odd":
-		return BoolOf(l.index%2 == 1), nil
+	case "even", "odd":
+		switch is := key.Text == parities[l.index&1]; {
+		case !l.rules.Words:
+			return BoolOf(is), nil
+		case is:
+			return StringOf(parities[l.index&1]), nil
+		}
+		return StringOf(""), nil
+	case "parity":
+		switch l.rules.Parity {
+		case ParityOfIndex:
+			return StringOf(parities[l.index&1]), nil
+		case ParityOfNumber:
+			return StringOf(parities[(l.index+1)&1]), nil
+		}
 	case "first", "last", "start", "end":
 		last := key.Text == "last" || key.Text == "end"
 		if l.rules.Grouped && (key.Text == "first" || key.Text == "last") {
@@ -78,10 +101,10 @@ func (p *properties) Get(_ int64, key Key, env *Env) (Value, error) {
 			return BoolOf(is), err
 		}
 		if !last {
-			return BoolOf(l.index == 0), nil
+			return l.flag(l.index == 0), nil
 		}
 		next, err := l.peek(env)
-		return BoolOf(next.Kind() == Missing), err
+		return l.flag(next.Kind() == Missing), err
 	case "length":
 		n, err := l.Len()
 		return IntOf(int64(n)), err
@@ -115,6 +138,9 @@ func (p *properties) Own(int64) (Container, int64) {
 	for _, name := range propertyNames[:positional] {
 		v, _ := p.Get(0, KeyOf(name), nil) // these cannot fail
 		m.Set(name, v)
+	}
+	if v, _ := p.Get(0, KeyOf("parity"), nil); v.Kind() != Missing {
+		m.Set("parity", v)
 	}
 	return (*object)(&m), 0
 }

@@ -112,10 +112,12 @@ const (
 // Dialect is a variety of TAL.
 type Dialect string
 
-// The dialects: Native follows ZptSharp and adds OmniMark's loops, Zope follows zope.pagetemplate.
+// The dialects: Native follows ZptSharp and adds OmniMark's loops, Zope follows zope.pagetemplate,
+// and Chameleon has Python expressions and ${...}.
 const (
-	Native Dialect = "native"
-	Zope   Dialect = "zope"
+	Native    Dialect = "native"
+	Zope      Dialect = "zope"
+	Chameleon Dialect = "chameleon"
 )
 
 // FuncMap names functions as text/template's does. Each returns one value, or a value and an error.

@@ -66,11 +66,21 @@ func (t *Template) Execute(ctx context.Context, w io.Writer, data ...Data) (Resu
 // Check reads a document of any size without data. The error joins an [*Error] for every fault in
 // a statement, and for the first in the markup. With Options.Rules it checks only the markup.
 func Check(ctx context.Context, r io.Reader, opts *Options) error {
+	_, err := Vet(ctx, r, opts)
+	return err
+}
+
+// Vet is [Check], and also returns warnings: the signs that the template is written in another dialect.
+func Vet(ctx context.Context, r io.Reader, opts *Options) (warnings []*Error, _ error) {
 	cfg, err := opts.config()
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return exported(engine.Check(ctx, cfg, r))
+	result, err := engine.Check(ctx, cfg, r)
+	for _, warning := range result.Warnings {
+		warnings = append(warnings, errorOf(warning))
+	}
+	return warnings, exported(err)
 }
 
 // Paths writes a line for each path in the data, in order of first appearance: its count, the path as

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"runtime"
 	"sync"
@@ -79,7 +80,14 @@ func (j *job) checkAll(ctx context.Context) error {
 	if j.options.OutputName = j.output; j.split.By != "" {
 		j.options.Split = j.splitter()
 	}
-	return stream.Check(ctx, document, &j.options)
+	warnings, err := stream.Vet(ctx, document, &j.options)
+	for _, warning := range warnings {
+		j.console.print(layOut(warning, "warning: "))
+	}
+	if err == nil && j.guards.strict && len(warnings) > 0 {
+		return fmt.Errorf("the check gave %s (--strict)", count(int64(len(warnings)), "warning"))
+	}
+	return err
 }
 
 // prepare completes the options with what must be read from disk: the folders and the rules.

@@ -12,17 +12,20 @@ import (
 var builtins = map[string]*function{
 	"abs":     define("x /", absFunction),
 	"bool":    define("x= /", func(a args) (value, error) { return boolResult(truth(a.at(0), a.env)) }),
+	"chr":     define("i /", chrFunction),
 	"float":   define("x= /", floatFunction),
 	"format":  define("value spec= /", formatFunction),
 	"getattr": define("object name default= /", getattrFunction),
 	"hasattr": define("object name /", hasattrFunction),
 	"int":     define("x= / base=", intFunction),
 	"len":     define("x /", lenFunction),
+	"ord":     define("c /", ordFunction),
 	"round":   define("number ndigits=", roundFunction),
 	"str":     define("object=", strFunction),
 
 	"all":       define("iterable /", func(a args) (value, error) { return seekTruth(a, false) }),
 	"any":       define("iterable /", func(a args) (value, error) { return seekTruth(a, true) }),
+	"dict":      define("*args **kwargs", dictFunction),
 	"enumerate": define("iterable start=", enumerateFunction),
 	"grouped":   define("iterable / key", groupedFunction),
 	"list":      define("iterable= /", listFunction),
@@ -32,6 +35,7 @@ var builtins = map[string]*function{
 	"reversed":  define("iterable /", reversedFunction),
 	"sorted":    define("iterable / * key= reverse=", sortedFunction),
 	"sum":       define("iterable / start=", sumFunction),
+	"tuple":     define("iterable= /", tupleFunction),
 	"unique":    define("iterable / key=", uniqueFunction),
 	"zip":       define("*args", zipFunction),
 

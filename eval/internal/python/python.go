@@ -37,6 +37,7 @@ type Expr struct {
 	start      int
 	uses       []scope.Use
 	callsFuncs bool
+	path       []scope.Key
 }
 
 // Compile compiles source, which starts at offset in its statement. cfg may be nil.
@@ -55,7 +56,7 @@ func Compile(source string, offset int, cfg *Config) (*Expr, error) {
 	if c.err != nil {
 		return nil, c.err
 	}
-	return &Expr{run, c.start(tree), slices.Clip(c.uses), c.callsFuncs}, nil
+	return &Expr{run, c.start(tree), slices.Clip(c.uses), c.callsFuncs, pathOf(tree)}, nil
 }
 
 // Eval computes the value. A failed expression gives a *scope.Fault; errors in reading data pass through.
@@ -75,3 +76,6 @@ func (e *Expr) Uses() []scope.Use { return e.uses }
 
 // CallsFuncs reports whether e names one of the caller's functions.
 func (e *Expr) CallsFuncs() bool { return e.callsFuncs }
+
+// Path returns the keys of an expression that is only a name and constant members, or else nil.
+func (e *Expr) Path() []scope.Key { return e.path }

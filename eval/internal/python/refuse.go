@@ -11,9 +11,9 @@ import (
 
 // Parts of Python that are outside the subset, so that a message can say so.
 var (
-	otherFunctions = strings.Fields(`__import__ ascii bin breakpoint bytearray bytes callable chr compile complex
-		delattr dict dir divmod eval exec exit filter frozenset globals hash hex id input isinstance issubclass iter
-		locals map memoryview next object oct open ord pow print repr set setattr slice super tuple type vars`)
+	otherFunctions = strings.Fields(`__import__ ascii bin breakpoint bytearray bytes callable compile complex
+		delattr dir divmod eval exec exit filter frozenset globals hash hex id input isinstance issubclass iter
+		locals map memoryview next object oct open pow print repr set setattr slice super type vars`)
 	mutatingMethods = strings.Fields("add append clear extend insert pop popitem remove reverse setdefault sort update")
 	modules         = strings.Fields("modules datetime html json math os random re string subprocess sys time urllib")
 )

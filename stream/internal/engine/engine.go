@@ -95,7 +95,7 @@ type Result struct {
 func (c *Config) Language(html bool) *tal.Language {
 	return &tal.Language{
 		Dialect: c.Dialect, HTML: html, Namespaces: c.Namespaces,
-		Eval:   eval.Options{PythonPrinting: c.Dialect.PythonPrinting, Funcs: c.Funcs},
+		Eval:   c.Dialect.EvalOptions(c.Funcs),
 		Markup: markup.Config{Limits: c.Limits, EncodingFlag: "--encoding", Fragment: c.Fragment, External: c.DTD, Plain: c.Plain},
 	}
 }
@@ -154,8 +154,8 @@ func (t Template) Execute(ctx context.Context, cfg *Config, w io.Writer, data []
 }
 
 // Check reads a document without data, and reports every fault that it can find.
-func Check(ctx context.Context, cfg *Config, in io.Reader) error {
-	_, err := execute(ctx, cfg, func(x *run) error {
+func Check(ctx context.Context, cfg *Config, in io.Reader) (Result, error) {
+	return execute(ctx, cfg, func(x *run) error {
 		doc, err := x.openDocument(in)
 		if err != nil {
 			return err
@@ -171,6 +171,7 @@ func Check(ctx context.Context, cfg *Config, in io.Reader) error {
 		sink.close()
 		r := render.New(x.shared(doc.library), io.Discard)
 		defer r.Close()
+		defer func() { x.result.Warnings = r.Warnings() }()
 		switch {
 		case cfg.Editing:
 			return fill.Check(r, doc.input(nil), new(tal.Context))
@@ -180,9 +181,8 @@ func Check(ctx context.Context, cfg *Config, in io.Reader) error {
 		if err := doc.library.CompileMain(doc.head); err != nil {
 			return err
 		}
-		return fault.All(r.CheckMacros(doc.library.Main.Whole.Body, nil)...)
+		return cmp.Or(fault.All(r.CheckMacros(doc.library.Main.Whole.Body, nil)...), fill.Check(r, doc.input(nil), tal.Undeclared))
 	})
-	return err
 }
 
 // Paths writes the paths in some data, with their counts and examples.

@@ -15,8 +15,6 @@ import (
 // It doubles inside nested replays, since each of those has a window and a spool of its own.
 const compiledSize = 128 << 10
 
-var noContent = &tal.Body{Block: new(tal.Block), Pure: true}
-
 // Capture implements render.Content.
 func (l *live) Capture() error { return l.capture(false) }
 
@@ -27,7 +25,7 @@ func (l *live) capture(whole bool) error {
 		return nil
 	}
 	if l.Empty && !whole { // there is nothing to read, so the reader can go on knowing the element's place
-		l.captured, l.Body = true, noContent
+		l.captured, l.Body = true, tal.NoContent
 		return nil
 	}
 	most := int64(compiledSize) << min(max(l.reader.replays-1, 0), 7)
@@ -65,8 +63,11 @@ func (l *live) tooBigForMETAL() error {
 	return l.filler.compiler.Markup.Limits.TooBig(l.filler.name, l.At, "this element, which METAL needs whole,")
 }
 
-// captureMacro compiles a live element that defines a macro, for good.
-func (l *live) captureMacro() (*tal.Element, error) {
+// compiledWhole reports whether the element defines a macro or is a message, and so is not run live.
+func (l *live) compiledWhole() bool { return l.DefineMacro != "" || l.Message && l.Content == nil }
+
+// captureWhole compiles such an element, for good.
+func (l *live) captureWhole() (*tal.Element, error) {
 	text, fits, err := l.hold(int64(l.filler.compiler.Markup.Limits.Record))
 	if !fits {
 		return nil, cmp.Or(err, l.tooBigForMETAL())

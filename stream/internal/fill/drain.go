@@ -30,6 +30,10 @@ func (f *filler) drain(rd *reader, depth int, context *tal.Context, to *spool.Sp
 		if keep(t.Lead, t.Tag); t.Kind == markup.More || err != nil {
 			continue
 		}
+		if t.Kind == markup.Placeholder {
+			err = f.checkPlaceholder(rd, t, context)
+			continue
+		}
 		if f.memo.find(t, context) != nil {
 			continue // these statements have been checked
 		}
@@ -40,7 +44,7 @@ func (f *filler) drain(rd *reader, depth int, context *tal.Context, to *spool.Sp
 		case wrong != nil && !f.checking:
 			err = fault.First(wrong)
 		case l.DefineMacro != "" && !f.checking:
-			if _, err = l.captureMacro(); err == nil && to != nil {
+			if _, err = l.captureWhole(); err == nil && to != nil {
 				_, err = io.Copy(to, l.spool.Reader())
 			}
 			if keep(l.end); err == nil && f.ahead.sought != "" && f.r.Library.Main.Macro(f.ahead.sought) != nil {

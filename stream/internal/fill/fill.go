@@ -33,8 +33,9 @@ type filler struct {
 	memo   memo
 	ahead  lookahead
 
-	checking bool    // faults are collected, and do not stop the reading
-	faults   []error // so collected
+	checking bool        // faults are collected, and do not stop the reading
+	faults   []error     // so collected
+	advice   *tal.Advice // nil unless that is wanted
 }
 
 // reader is a tokenizer over the document, or over content that is replayed from a spool.
@@ -77,12 +78,19 @@ func Run(r *render.Renderer, in window.Input) error {
 }
 
 // Check reads a document and runs nothing. It reports the first fault in the markup and, in a
-// context where prefixes mean statements, the faults in those.
+// context where prefixes mean statements, the faults in those. It warns of the signs of another dialect.
 func Check(r *render.Renderer, in window.Input, context *tal.Context) error {
+	r.Compiler.Advising = context == tal.Undeclared && !r.Compiler.Interpolates
 	f := newFiller(r, in)
 	defer f.close()
-	f.checking = true
+	advice := tal.Advice{Language: r.Compiler.Language, File: in.Name}
+	if f.checking = true; r.Compiler.Advising {
+		f.advice = &advice
+	}
 	_, err := f.drain(f.document, 0, context, nil)
+	for _, w := range advice.Warnings {
+		r.Warn(w)
+	}
 	return fault.All(append(f.faults, err)...)
 }
 
@@ -103,6 +111,12 @@ func (f *filler) copy(rd *reader, depth int, context *tal.Context) (end []byte, 
 			return t.Tag, err
 		}
 		if t.Kind == markup.More {
+			continue
+		}
+		if t.Kind == markup.Placeholder {
+			if err, seam = f.placeholder(rd, t, context), true; err != nil {
+				return nil, err
+			}
 			continue
 		}
 		done := false
@@ -149,9 +163,9 @@ func (f *filler) run(l *live, lead string) (err error) {
 	}
 	before := f.memo.enter(&l.Element)
 	switch {
-	case l.DefineMacro != "":
+	case l.compiledWhole():
 		var el *tal.Element
-		if el, err = l.captureMacro(); err == nil {
+		if el, err = l.captureWhole(); err == nil {
 			err = r.Element(el, nil)
 		}
 	case l.UseMacro != nil:

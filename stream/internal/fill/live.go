@@ -29,26 +29,26 @@ type live struct {
 // begin compiles the Start token t. It returns nil if the tag is plain. After any other result,
 // even with an error, the caller calls finish.
 func (f *filler) begin(rd *reader, t *markup.Token, context *tal.Context) (*live, error) {
-	if len(f.spare) == 0 {
-		f.spare = append(f.spare, &live{filler: f, spool: spool.Spool{Dir: f.r.TempDir}})
-	}
-	l := f.spare[len(f.spare)-1]
-	if rd.xml != nil {
-		f.compiler.DTD = rd.xml.DTD
-	}
+	l := f.nextLive(rd)
 	l.text = append(append(l.text[:0], t.Lead...), t.Tag...)
 	text := borrow.String(l.text)
 	ok, err := f.compiler.Element(&l.Element, text[len(t.Lead):], t.Empty, context, !f.checking)
 	if l.Declares {
 		rd.deepest = max(rd.deepest, rd.Depth())
 	}
+	if f.advice != nil {
+		at := func() fault.Position { return rd.OpenAt(rd.Depth()) }
+		if f.advice.Tag(&l.StartTag, at); ok && err == nil {
+			f.advice.Statements(&l.Element, at)
+		}
+	}
 	if !ok {
 		return nil, nil
 	}
 	f.spare, f.open = f.spare[:len(f.spare)-1], append(f.open, l)
 	l.reader, l.depth, l.consumed, l.captured, l.hasNamespaces = rd, rd.Depth(), false, false, false
-	l.Lead, l.At, l.Body, l.End = "", fault.Position{}, nil, ""
-	if l.Repeats != nil {
+	l.Lead, l.At, l.Body, l.End, l.Shortcut = "", fault.Position{}, nil, "", nil
+	if f.compiler.TakesLead(l.Statements) {
 		l.Lead = text[:len(t.Lead)]
 	}
 	if rd.xml == nil {
@@ -63,6 +63,17 @@ func (f *filler) begin(rd *reader, t *markup.Token, context *tal.Context) (*live
 	return l, err
 }
 
+// nextLive returns the spare element that is next to be used.
+func (f *filler) nextLive(rd *reader) *live {
+	if len(f.spare) == 0 {
+		f.spare = append(f.spare, &live{filler: f, spool: spool.Spool{Dir: f.r.TempDir}})
+	}
+	if rd.xml != nil {
+		f.compiler.DTD = rd.xml.DTD
+	}
+	return f.spare[len(f.spare)-1]
+}
+
 func (f *filler) finish(l *live) {
 	if _, small := l.spool.Bytes(); !small {
 		l.spool.Close()
@@ -72,7 +83,11 @@ func (f *filler) finish(l *live) {
 
 // settle works out the element's place, while the reader still knows it.
 func (l *live) settle() {
-	if l.At.Line == 0 {
+	switch {
+	case l.At.Line != 0:
+	case l.IsPlaceholder:
+		l.At = l.reader.TokenAt()
+	default:
 		l.At = l.reader.OpenAt(l.depth)
 	}
 }

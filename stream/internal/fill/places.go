@@ -58,7 +58,7 @@ func (f *filler) AppendOpenTags(tags []tal.OpenTag, inMacro bool) []tal.OpenTag 
 		if i+1 < len(f.open) && f.open[i+1].reader == l.reader {
 			continue
 		}
-		if l.DefineMacro == "" && (l.UseMacro == nil || !inMacro) {
+		if !l.compiledWhole() && (l.UseMacro == nil || !inMacro) {
 			tags = append(tags, tal.OpenTag{Text: l.Text, Context: l.Context})
 		}
 		for depth := l.depth - 1; depth > 0; depth-- {

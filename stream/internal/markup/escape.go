@@ -18,6 +18,11 @@ const (
 	InAttribute
 	InCDATA // a section of its own
 	InMarkup
+
+	// These are inside a section that is open, and are not for Escape.
+	InComment
+	InOpenCDATA
+	InInstruction
 )
 
 // Forbidden is a character that XML does not allow.

@@ -27,6 +27,10 @@ type Config struct {
 	// Metered makes references count against the limit on entity expansion.
 	Metered bool
 
+	// Placeholder, if set, makes a tokenizer that watches anything stop at placeholders too. It returns
+	// the length of the "${...}" that text starts with, or 0. Unless text is complete, more may follow.
+	Placeholder func(text string, complete bool) int
+
 	// For HTML:
 	CloseImplied bool        // write out the end tags that are implied
 	Context      HTMLContext // of a part of a document
@@ -47,7 +51,14 @@ type feed struct {
 }
 
 // Watch implements Tokenizer.
-func (f *feed) Watch(w *Watch) { f.watch = w }
+func (f *feed) Watch(w *Watch) {
+	if f.watch = w; f.interpolates() && w.withMeta != nil {
+		f.watch = w.withMeta
+	}
+}
+
+// TokenAt implements Tokenizer.
+func (f *feed) TokenAt() fault.Position { return f.Position(f.Pos - len(f.token.Tag)) }
 
 // blocked reports whether Buf[valid] is a bad character, not just the start of an incomplete one.
 func (f *feed) blocked() bool {

@@ -187,6 +187,8 @@ func (s *HTMLScanner) step(depth int) (t *Token, complete bool, err error) {
 	b := s.Buf[:s.valid]
 	context, last := s.ContextAt(len(s.open)), s.Ended && s.valid == len(s.Buf)
 	switch {
+	case len(s.closer) > len(">") && s.interpolates():
+		return s.stepSectionRest(b)
 	case s.closer != "":
 		return nil, s.passSection(b), nil
 	case context.Raw:
@@ -197,6 +199,24 @@ func (s *HTMLScanner) step(depth int) (t *Token, complete bool, err error) {
 		}
 	}
 	i := bytes.IndexByte(b[s.Pos:], '<')
+	if s.interpolates() {
+		text := b[s.Pos:]
+		if i >= 0 {
+			text = text[:i]
+		}
+		if d := bytes.IndexByte(text, '$'); d >= 0 {
+			s.Pos += d
+			n, m := s.dollar(b[s.Pos:], htmlTextEnd)
+			return s.placeholder(n, m, InText)
+		}
+		if i >= 0 && !context.Text && !context.Fallback {
+			s.Pos += i
+			if n, m := s.directive(b[s.Pos:]); m != No {
+				return s.placeholder(n, m, InMarkup)
+			}
+			i = 0
+		}
+	}
 	if i < 0 {
 		s.Pos = len(b)
 		return nil, false, nil
@@ -232,12 +252,7 @@ const commentCloser = "-->"
 
 // passSection consumes a comment, CDATA or declaration, and reports whether it has reached the end.
 func (s *HTMLScanner) passSection(b []byte) bool {
-	end := -1
-	if s.closer == commentCloser {
-		end = CommentEnd(b[s.Pos:])
-	} else if i := bytes.Index(b[s.Pos:], []byte(s.closer)); i >= 0 {
-		end = i + len(s.closer)
-	}
+	end := s.sectionEnd(b[s.Pos:])
 	if end < 0 {
 		s.Pos = max(s.Pos, len(b)-len(s.closer)) // what is left may begin the closer, even "--!>"
 		return false
@@ -246,8 +261,24 @@ func (s *HTMLScanner) passSection(b []byte) bool {
 	return true
 }
 
+// sectionEnd returns the offset past the closer, or -1.
+func (s *HTMLScanner) sectionEnd(content []byte) int {
+	if s.closer == commentCloser {
+		return CommentEnd(content)
+	}
+	if i := bytes.Index(content, []byte(s.closer)); i >= 0 {
+		return i + len(s.closer)
+	}
+	return -1
+}
+
 // stepRaw is step for raw text.
 func (s *HTMLScanner) stepRaw(b []byte, last bool, depth int) (_ *Token, complete bool, _ error) {
+	if s.interpolates() {
+		if i := bytes.IndexByte(b[s.Pos:], '$'); i >= 0 {
+			return s.stepRawDollar(b, i, depth)
+		}
+	}
 	n, ended := s.raw.Scan(b[s.Pos:])
 	if s.Pos += n; ended {
 		return s.endTag(b[s.Pos:], depth)

@@ -49,7 +49,7 @@ func (s *HTMLScanner) startTag(rest []byte, context HTMLContext) (_ *Token, comp
 		return nil, false, s.Limits.TooBig(s.Name, s.Position(s.Pos), "this tag")
 	}
 	name := TagName(borrow.String(rest))
-	e := htmlElement{name: strings.ToLower(strings.Clone(name)), watched: s.watches(rest[:n]), context: context}
+	e := htmlElement{name: strings.ToLower(strings.Clone(name)), watched: s.watches(rest[:n]) || s.hasPlaceholder(rest[:n]), context: context}
 	if !context.Foreign {
 		e.traits = htmlTraits[e.name]
 		if keep := s.impliedBy(e); keep < len(s.open) {

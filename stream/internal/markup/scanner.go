@@ -61,6 +61,7 @@ const (
 	sawStart
 	sawEnd
 	sawEntity
+	sawPlaceholder
 	needMore
 )
 
@@ -88,7 +89,7 @@ func (s *Scanner) Load(name, text string, at fault.Position, cfg Config) {
 	s.Restart(window.Input{}, cfg)
 	s.Window.Load(name, text, at)
 	s.checkCharacters()
-	s.bitmaps.Classify(xmlClasses, s.Buf[:s.valid], 0)
+	s.bitmaps.Classify(s.classes(), s.Buf[:s.valid], 0)
 }
 
 // Inside tells a new Scanner that its input is content of the element with this start tag.
@@ -108,7 +109,7 @@ func (s *Scanner) Here() (int64, fault.Position) { return s.Offset + int64(s.Pos
 func (s *Scanner) Fork(split Lookahead) Tokenizer {
 	fork := &Scanner{nested: nested{s.fork(split), s.clone()}, progress: s.progress, empty: s.empty}
 	if fork.valid > 0 {
-		fork.bitmaps.Classify(xmlClasses, fork.Buf[:fork.valid], 0)
+		fork.bitmaps.Classify(s.classes(), fork.Buf[:fork.valid], 0)
 	}
 	return fork
 }
@@ -125,6 +126,8 @@ func (s *Scanner) Next(depth int) (*Token, error) {
 			return s.emit(Start, s.tag), nil
 		case ev == sawEnd:
 			return s.emit(End, s.tag), nil
+		case ev == sawPlaceholder:
+			return s.emit(Placeholder, s.tag), nil
 		case ev == sawEntity:
 			return s.emit(entity, s.tag), nil
 		case s.Ended && !s.blocked():
@@ -209,7 +212,7 @@ func (s *Scanner) more(keep int) (err error) {
 			done = 0
 		}
 	}
-	s.bitmaps.Classify(xmlClasses, s.Buf[:s.valid], done)
+	s.bitmaps.Classify(s.classes(), s.Buf[:s.valid], done)
 	return err
 }
 

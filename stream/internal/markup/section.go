@@ -9,12 +9,13 @@ import (
 type section struct {
 	name, opener string
 	stop         []byte // the closer, or for a comment the dashes that may only begin it
+	mode         Mode
 }
 
 var (
-	comment     = &section{"comment", "<!--", []byte("--")}
-	cdata       = &section{"CDATA section", "<![CDATA[", []byte("]]>")}
-	instruction = &section{"processing instruction", "<?", []byte("?>")}
+	comment     = &section{"comment", "<!--", []byte("--"), InComment}
+	cdata       = &section{"CDATA section", "<![CDATA[", []byte("]]>"), InOpenCDATA}
+	instruction = &section{"processing instruction", "<?", []byte("?>"), InInstruction}
 )
 
 func (s *Scanner) enter(kind *section, content int) (event, error) {
@@ -31,6 +32,11 @@ func (s *Scanner) enter(kind *section, content int) (event, error) {
 func (s *Scanner) stepSection(b []byte) (event, error) {
 	stop := s.inside.stop
 	i := bytes.Index(b[s.Pos:], stop)
+	if s.interpolates() {
+		if ev, err := s.stepSectionRest(b, i); ev != passed {
+			return ev, err
+		}
+	}
 	if i < 0 {
 		end := len(b)
 		for end > s.Pos && end > len(b)-len(stop)+1 && b[end-1] == stop[0] {

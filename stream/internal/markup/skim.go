@@ -14,11 +14,24 @@ const (
 	valuePlane
 )
 
-var xmlClasses = vector.NewClasses([3]func(byte) bool{
-	textPlane:  func(c byte) bool { return c == '<' || c == '&' || c == ']' || c == '>' },
-	namePlane:  func(c byte) bool { return !isPlainName(c) },
-	valuePlane: func(c byte) bool { return c == '<' || c == '&' || c == '"' || c == '\'' },
-})
+var xmlClasses, dollarClasses = newClasses(false), newClasses(true)
+
+func newClasses(dollars bool) *vector.Classes {
+	endsBoth := func(c byte) bool { return c == '<' || c == '&' || dollars && c == '$' }
+	return vector.NewClasses([3]func(byte) bool{
+		textPlane:  func(c byte) bool { return endsBoth(c) || c == ']' || c == '>' },
+		namePlane:  func(c byte) bool { return !isPlainName(c) },
+		valuePlane: func(c byte) bool { return endsBoth(c) || c == '"' || c == '\'' },
+	})
+}
+
+// classes has a dollar sign end text and values only where there are placeholders.
+func (s *Scanner) classes() *vector.Classes {
+	if s.Placeholder != nil {
+		return dollarClasses
+	}
+	return xmlClasses
+}
 
 var startsName = func() (table [256]bool) {
 	for c := range table {
@@ -151,6 +164,8 @@ func (s *Scanner) skimText(p int) int {
 	case '>':
 		s.note(bareAngle)
 		return p + 1
+	case '$':
+		return 0
 	}
 	if p+2 < s.valid && (s.Buf[p+1] != ']' || s.Buf[p+2] != '>') {
 		return p + 1
@@ -252,7 +267,7 @@ func (s *Scanner) skimTag(start, q int) (nameEnd, end int, watched bool) {
 		}
 		q = s.bitmaps.Planes[valuePlane].Next(q + 2)
 		for q < s.valid && b.At(q) != quote {
-			if c := b.At(q); c == '<' {
+			if c := b.At(q); c == '<' || c == '$' && b.At(q+1) == '{' {
 				return 0, 0, false
 			} else if c != '&' {
 				q++

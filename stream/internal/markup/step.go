@@ -24,6 +24,11 @@ func (s *Scanner) step(depth int) (event, error) {
 	case s.Pos+1 == len(b):
 		return needMore, nil
 	}
+	if c := b[s.Pos+1]; s.interpolates() && (c == '?' || c == '!') {
+		if ev, err := s.stepDirective(b); ev != passed {
+			return ev, err
+		}
+	}
 	switch b[s.Pos+1] {
 	case '/':
 		return s.stepEndTag(b, depth)
@@ -61,6 +66,10 @@ func (s *Scanner) stepText(b []byte) (event, error) {
 			return sawEntity, nil
 		}
 		return passed, nil
+	case '$':
+		if s.interpolates() {
+			return s.stepDollar(b)
+		}
 	case ']':
 		if len(b)-p < 3 && !s.Ended && bytes.HasPrefix([]byte("]]>"), b[p:]) {
 			return needMore, nil
@@ -72,7 +81,7 @@ func (s *Scanner) stepText(b []byte) (event, error) {
 		}
 	}
 	s.note(bareAngle) // there may be one
-	for p++; p < len(b) && b[p] != '<' && b[p] != '&' && b[p] != ']'; p++ {
+	for p++; p < len(b) && b[p] != '<' && b[p] != '&' && b[p] != ']' && b[p] != '$'; p++ {
 	}
 	s.Pos = p
 	return passed, nil
@@ -159,6 +168,7 @@ func (s *Scanner) stepStartTag(b []byte) (event, error) {
 	if q++; empty {
 		q++
 	}
+	watched = watched || s.hasPlaceholder(b[p:q])
 	switch {
 	case q-p > s.Limits.Record:
 		return passed, s.tooBig()

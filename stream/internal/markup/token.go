@@ -19,6 +19,8 @@ type Tokenizer interface {
 	Open(depth int) []byte
 	// OpenAt returns the place of that tag.
 	OpenAt(depth int) fault.Position
+	// TokenAt returns the place of the Tag of a Placeholder token just read.
+	TokenAt() fault.Position
 	// Watch sets which start tags to stop at; nil is none.
 	Watch(*Watch)
 	// Fork returns a tokenizer that goes on from here by itself, and reads from ahead.
@@ -30,11 +32,12 @@ type Kind uint8
 
 // The kinds of token.
 const (
-	More   Kind = iota // the end of what was in memory
-	Start              // a watched start tag; its element is open even if it is Empty
-	End                // the end of the element asked for; Tag is empty if it has no end tag
-	Done               // the end of the input
-	entity             // a reference to an entity that holds markup, for an expander
+	More        Kind = iota // the end of what was in memory
+	Placeholder             // see Config.Placeholder
+	Start                   // a watched start tag; its element is open even if it is Empty
+	End                     // the end of the element asked for; Tag is empty if it has no end tag
+	Done                    // the end of the input
+	entity                  // a reference to an entity that holds markup, for an expander
 )
 
 // Token is a run of plain markup and the tag that follows it.
@@ -44,6 +47,7 @@ type Token struct {
 	Lead  []byte // between Text and a Start tag: the line break and indent, if the tag starts its line
 	Tag   []byte
 	Empty bool // a Start tag that is the whole element
+	Mode  Mode // the place of a Placeholder
 
 	// If To is not 0, then a Start tag is watched only for attributes with a prefix, and
 	// Tag[From:To] runs from the space before the first of them to the end of the last.
@@ -78,6 +82,8 @@ func SplitLead(text []byte) (before, lead []byte) {
 type Watch struct {
 	all   bool
 	words []uint64 // the first eight bytes of each prefix
+
+	withMeta *Watch // the same and the prefix meta, for a Config with placeholders
 }
 
 // Everything watches all start tags.
@@ -91,6 +97,7 @@ func WatchPrefixes(prefixes []string) *Watch {
 	for _, p := range prefixes {
 		w.words = append(w.words, wordOf(borrow.Bytes(p)))
 	}
+	w.withMeta = &Watch{words: append(slices.Clip(w.words), wordOf([]byte("meta")))}
 	return w
 }
 

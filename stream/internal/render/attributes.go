@@ -42,19 +42,53 @@ func (c *Change) assign(el *tal.Element, a *tal.Assignment) error {
 	if err := c.r.evaluate(&next.insertion, el, &a.Insert); err != nil || next.insertion.value.Kind() == scope.Default && a.Referent == nil {
 		return err
 	}
-	if earlier := c.find(a.Name); earlier != nil {
-		*earlier = next
-		return nil
+	if a.Name == "" {
+		return c.assignEach(next.insertion)
 	}
-	if c.set = append(c.set, next); len(c.set) > fewAssignments {
+	c.put(&next)
+	return nil
+}
+
+// assignEach sets an attribute for each member of an object.
+func (c *Change) assignEach(in insertion) error {
+	r := c.r
+	if kind := in.value.Kind(); kind != scope.Object {
+		f := scope.Faultf("TypeError", "attributes without a name must be an object, not %s", kind)
+		return r.failed(in.owner, in.Value, f.WithHint("for one attribute, write its name and then an expression"))
+	}
+	for entry, err := range in.value.All(&r.Env) {
+		if err != nil {
+			return r.failed(in.owner, in.Value, err)
+		}
+		key, v := entry.Pair()
+		name, err := r.language.Eval.Text(key, &r.Env)
+		if err == nil && !r.language.IsAttributeName(name) {
+			err = scope.Faultf("ValueError", "%.80q cannot name an attribute", name)
+		}
+		if err != nil {
+			return r.failed(in.owner, in.Value, err)
+		}
+		if v.Kind() != scope.Default {
+			a := &tal.Assignment{Name: name, Boolean: r.language.HTML && markup.IsBoolean(name), Insert: *in.Insert}
+			c.put(&assignment{Assignment: a, name: name, insertion: insertion{Insert: in.Insert, owner: in.owner, value: v}})
+		}
+	}
+	return nil
+}
+
+func (c *Change) put(next *assignment) {
+	if earlier := c.find(next.Name); earlier != nil {
+		*earlier = *next
+		return
+	}
+	if c.set = append(c.set, *next); len(c.set) > fewAssignments {
 		if c.byName == nil {
-			c.byName = make(map[string]int, len(el.Attributes))
+			c.byName = make(map[string]int, len(next.insertion.owner.Attributes))
 		}
 		for i := len(c.byName); i < len(c.set); i++ {
 			c.byName[c.r.language.Fold(c.set[i].Name)] = i
 		}
 	}
-	return nil
 }
 
 // WriteTag writes a start tag, with the attributes set. If opened, it is no empty-element tag.
@@ -76,7 +110,7 @@ func (c *Change) writeAttributes(t *markup.StartTag, opened bool) error {
 		kept := &t.Kept[i]
 		if i >= len(c.matches) || c.matches[i] == nil {
 			c.r.Out.KeepAttribute(t, kept)
-		} else if err := c.writeAttribute(c.matches[i], t.Space(kept), kept.NameIn(t.Text), t.Text[kept.Name:kept.End]); err != nil {
+		} else if err := c.writeAttribute(c.matches[i], t.Space(kept), c.r.language.Spelling(kept.NameIn(t.Text), c.matches[i].Assignment), t.Text[kept.Name:kept.End]); err != nil {
 			return err
 		}
 	}

@@ -74,11 +74,16 @@ func (r *Renderer) unguarded(el *tal.Element, content Content) error {
 	return (&loop{Renderer: r, el: el, content: content}).run()
 }
 
-// Admit runs an element's define and condition, and reports whether the element stays. The caller
+// Admit runs an element's define, case and condition, and reports whether the element stays. The caller
 // pops the locals.
 func (r *Renderer) Admit(el *tal.Element) (keep bool, err error) {
 	if r.current = el; el.Defines != nil {
 		err = r.define(el)
+	}
+	if err == nil && el.Case != nil {
+		if keep, err = r.matches(el); !keep {
+			return false, err
+		}
 	}
 	if err != nil || el.Condition == nil {
 		return err == nil, err
@@ -97,10 +102,12 @@ func (r *Renderer) define(el *tal.Element) error {
 		case err != nil:
 			return r.failed(el, d.Value, err)
 		case v.Kind() == scope.Default && !r.language.DefineBindsDefault:
-		case d.Reach == tal.Local:
-			r.Env.Push(d.Name, v)
-		case d.Reach == tal.Global:
-			r.Env.Globals().Set(d.Name.Text, v.Own())
+		case d.Names != nil:
+			if err := r.unpack(d.Reach, d.Names, v); err != nil {
+				return r.failed(el, d.Value, err)
+			}
+		case d.Reach != tal.Referent:
+			r.bind(d.Reach, d.Name, v)
 		default:
 			name, err := d.Referent.Eval(&r.Env)
 			if err != nil {
@@ -140,6 +147,15 @@ func (r *Renderer) instance(el *tal.Element, content Content) error {
 		}
 		return err
 	}
+	if el.Switch != nil {
+		return r.switched(el, content)
+	}
+	return r.general(el, content)
+}
+
+// general is instance without the short cut.
+func (r *Renderer) general(el *tal.Element, content Content) error {
+	r.current = el
 	r.Out.Markup(el.Lead)
 	if el.UseMacro != nil {
 		if used, err := r.useMacro(el); used || err != nil {

@@ -57,7 +57,9 @@ func (r host) builtIn(name string) (v scope.Value, ok bool, err error) {
 			v, err = r.binding(scope.KeyOf(name)).Value()
 		}
 	case "attrs":
-		v, err = r.attrs()
+		if v, err = r.attrs(); r.current.IsPlaceholder {
+			v, err = r.attrsAround()
+		}
 	case "elements":
 		v, err = r.elements()
 	case "referents":
@@ -70,6 +72,11 @@ func (r host) builtIn(name string) (v scope.Value, ok bool, err error) {
 		}
 	case "template":
 		v = fileValue(r.Library.FileOf(r.current))
+	case "macros":
+		if !r.language.MacrosByName {
+			return v, false, nil
+		}
+		v, err = fileValue(r.Library.FileOf(r.current)).Get(scope.KeyOf(name), &r.Env)
 	case "container":
 		v = folderValue(r.Library.FileOf(r.current).Folder)
 	case "CONTEXTS":
@@ -78,6 +85,14 @@ func (r host) builtIn(name string) (v scope.Value, ok bool, err error) {
 		return v, false, nil
 	}
 	return v, true, err
+}
+
+// attrsAround returns the attributes of the element that a placeholder stands in.
+func (r host) attrsAround() (scope.Value, error) {
+	if tags := r.openTags(); len(tags) > 1 {
+		return r.attributesOf(tags[len(tags)-2].Text, tags[len(tags)-2].Context, r.Compiler.DTD)
+	}
+	return noMembers, nil
 }
 
 var contexts scope.Value

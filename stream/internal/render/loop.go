@@ -27,7 +27,15 @@ func (r *Renderer) Repeat(el *tal.Element, once func() error) error {
 	return (&loop{Renderer: r, el: el, rule: once}).run()
 }
 
+// once renders the element for the items that are bound.
 func (l *loop) once() error {
+	if l.el.Unpacks || l.el.ErrorReadsLoop {
+		return l.withItems()
+	}
+	return l.render()
+}
+
+func (l *loop) render() error {
 	if l.rule != nil {
 		return l.rule()
 	}
@@ -115,7 +123,7 @@ func (l *loop) runUnbound(values []scope.Value) error {
 			l.nullLoops = append(slices.Clip(l.nullLoops), l.el.Repeats[i].Name.Text)
 		}
 	}
-	err := l.once()
+	err := l.render()
 	l.nullLoops = outer
 	return err
 }
@@ -225,7 +233,7 @@ func (l *loop) unequal(states []*scope.Loop, other int, goesOn bool) error {
 // isParallel reports whether the items are independent, so that workers can render them.
 func (l *loop) isParallel() bool {
 	el := l.el
-	if !l.CanShare() || l.Feed != nil || len(el.Repeats) > 1 || el.Body == nil || el.Body.Ordered || el.Ordered {
+	if !l.CanShare() || l.Feed != nil || len(el.Repeats) > 1 || el.Body == nil || el.Body.Ordered || el.Ordered || el.Body.Cases && el.Switch == nil {
 		return false
 	}
 	return !slices.ContainsFunc(append(el.Unpositional(), el.Body.Unpositional...), l.Env.Running)

@@ -2,6 +2,7 @@ package render
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -94,6 +95,10 @@ func (r *Renderer) useMacro(site *tal.Element) (used bool, err error) {
 		return false, nil
 	}
 	frame := &macroFrame{from: site, to: macro, name: macro.DefineMacro, depth: 1}
+	if r.language.MacrosByName {
+		written := strings.TrimSuffix(site.UseMacro.Statement.Text[site.UseMacro.Offset:], `"`)
+		frame.name = written[strings.LastIndexByte(written, '/')+1:]
+	}
 	if r.macro != nil {
 		frame.depth += r.macro.depth
 	}
@@ -129,12 +134,15 @@ func (r *Renderer) CheckMacros(body *tal.Body, variables []string) (errs []error
 	for _, op := range body.Ops {
 		el, inner := op.Element, slices.Clip(variables)
 		for _, d := range el.Defines {
+			for _, name := range d.Names {
+				inner = append(inner, name.Text)
+			}
 			if inner = append(inner, d.Name.Text); d.Reach == tal.Global {
 				variables = inner
 			}
 		}
-		for _, part := range el.Repeats {
-			inner = append(inner, part.Name.Text)
+		for _, name := range el.LoopNames() {
+			inner = append(inner, name.Text)
 		}
 		if el.UseMacro != nil {
 			_, err := r.StaticMacro(el)

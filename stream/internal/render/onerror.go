@@ -9,13 +9,19 @@ import (
 
 // guarded runs an element that has on-error.
 func (r *Renderer) guarded(el *tal.Element, content Content) error {
+	if el.ErrorReadsLoop {
+		r.Env.Push(failedItems, scope.Nothing())
+	}
 	caught, err := r.Try(func() error { return r.unguarded(el, content) })
 	if caught == nil {
 		return err
 	}
+	if el.ErrorReadsLoop {
+		r.restoreItems(el)
+	}
 	void := r.language.HTML && markup.IsVoid(el.Name())
 	if r.Out.Markup(el.Lead); !el.Own {
-		r.Out.Tag(&el.StartTag, !void)
+		r.Out.Tag(el.StaticTag(), !void)
 	}
 	if el.Own && el.Declares {
 		return r.dropped(el, func() error { return r.WriteCaught(el, caught) })

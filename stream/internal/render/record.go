@@ -49,7 +49,7 @@ func (r *Renderer) Record(source Located, number int64, bad error, render func()
 
 func (r *Renderer) allOrNothing(render func() error) error {
 	if r.worker == nil { // workers set neither
-		r.Env.Globals().Checkpoint()
+		r.Env.Checkpoint()
 		r.referents.Checkpoint()
 	}
 	written := r.Records.Written
@@ -58,7 +58,7 @@ func (r *Renderer) allOrNothing(render func() error) error {
 		return err
 	}
 	if r.framed, r.Records.Written = false, written; r.worker == nil {
-		r.Env.Globals().Revert()
+		r.Env.Revert()
 		r.referents.Revert()
 	}
 	return r.reject(caught)

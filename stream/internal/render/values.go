@@ -69,6 +69,8 @@ func (w *valueWriter) attribute(v scope.Value, to *target) error {
 func (w *valueWriter) content(v scope.Value, to *target, c *Change) error {
 	mode := to.mode
 	switch {
+	case mode >= markup.InComment:
+		return w.sectionRest(v, mode)
 	case v.Kind() <= scope.Default:
 		return nil
 	case mode == markup.InMarkup || v.IsMarkup() && mode == markup.InText:
@@ -150,18 +152,27 @@ func (w *valueWriter) checkStructure(v scope.Value) error {
 	if err != nil {
 		return err
 	}
-	var repaired *atomic.Int64
-	if w.repairs != nil {
-		if repaired = &w.repairs.Characters; !w.compiler.HTML {
-			text = input.RepairMarkup(text, w.repairs)
-		}
+	if w.repairs != nil && !w.compiler.HTML {
+		text = input.RepairMarkup(text, w.repairs)
 	}
-	if w.scratch, err = markup.Escape(w.scratch[:0], text, markup.InMarkup, repaired); err != nil || w.compiler.HTML {
+	if w.scratch, err = markup.Escape(w.scratch[:0], text, markup.InMarkup, w.repaired()); err != nil || w.compiler.HTML {
 		return forbidden(err)
 	}
 	cfg := w.compiler.Markup
 	cfg.DTD = w.compiler.DTD
-	return badStructure(w.fragments.CheckFragment(borrow.String(w.scratch), cfg))
+	err = badStructure(w.fragments.CheckFragment(borrow.String(w.scratch), cfg))
+	if f, ok := err.(*scope.Fault); ok && strings.Contains(text, "<![CDATA[") != strings.Contains(text, "]]>") {
+		f.Hint = `to write a CDATA section, use tal:content="cdata EXPR"`
+	}
+	return err
+}
+
+// repaired returns the count of forbidden characters, if those are to be left out.
+func (w *valueWriter) repaired() *atomic.Int64 {
+	if w.repairs == nil {
+		return nil
+	}
+	return &w.repairs.Characters
 }
 
 func badStructure(err error) error {

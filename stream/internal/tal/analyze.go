@@ -98,18 +98,32 @@ func (a *Analysis) element(el *Element) {
 	locals, loops := len(a.locals), len(a.loops)
 	for _, d := range el.Defines {
 		a.use(d.Referent)
-		if d.Reach == Local && !a.vague {
+		if d.Reach == Local && !a.vague && d.Names == nil {
 			optional := slices.ContainsFunc(d.Value.Reads(), func(r eval.Read) bool { return r.Root == "default" })
 			a.push(variable{d.Name.Text, a.result(d.Value), optional})
 		} else {
 			a.use(d.Value)
 		}
 	}
+	a.use(el.Case)
 	a.result(el.Condition)
 	a.repeats(el.Repeats)
+	a.use(el.Switch)
 	a.result(el.OmitTag)
 	for _, f := range el.Fields {
 		a.use(f.Value)
+	}
+	for _, set := range el.Attributes {
+		if set.Name == "" {
+			a.use(set.Value)
+		}
+	}
+	if el.ErrorReadsLoop { // the item is kept
+		for _, v := range a.locals[len(a.locals)-len(el.Repeats):] {
+			for _, t := range v.targets {
+				t.MarkWhole()
+			}
+		}
 	}
 	for _, t := range a.result(el.Tag) {
 		t.MarkPrinted()
@@ -145,7 +159,11 @@ func (a *Analysis) repeats(repeats []Repeat) {
 		v := variable{name: r.Name.Text}
 		for _, t := range over[i] {
 			item := t.Loop(r.Reversed || t.loops < running || a.vague)
-			v.targets = append(v.targets, target{item, running + len(repeats)})
+			if r.Names != nil {
+				item.MarkWhole()
+			} else {
+				v.targets = append(v.targets, target{item, running + len(repeats)})
+			}
 		}
 		a.push(v)
 		a.loops = append(a.loops, loop{r.Name.Text, over[i]})

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/talstream/talstream/eval"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/window"
@@ -34,6 +35,9 @@ type Body struct {
 	// Unbound lists names that need a declaration from outside the Block.
 	Unbound []Unbound
 
+	// Cases is set if it has a case whose switch is outside it.
+	Cases bool
+
 	counts bool // it reads the built-in repeat
 }
 
@@ -57,7 +61,10 @@ type Surroundings struct {
 // Tokenize returns a tokenizer for a whole document, or for a part if around is set.
 func (c *Compiler) Tokenize(in window.Input, around *Surroundings) markup.Tokenizer {
 	cfg := c.Markup
-	cfg.CloseImplied = c.CloseImplied
+	cfg.CloseImplied, cfg.Fragment = c.CloseImplied, cfg.Fragment || c.Fragments
+	if c.Interpolates || c.Advising {
+		cfg.Placeholder = eval.PlaceholderEnd
+	}
 	context := Undeclared
 	if around != nil {
 		cfg.Fragment, cfg.DTD, cfg.Outside, cfg.Context, context = true, c.DTD, around.Depth, around.HTML, around.Context
@@ -116,11 +123,12 @@ func (c *Compiler) Recurring(text string, around Surroundings, at func() fault.P
 // builder compiles one Block.
 type builder struct {
 	*Compiler
-	tokens markup.Tokenizer
-	block  *Block
-	open   []*OpenTag         // by depth, as of the last element compiled
-	base   *markup.Namespaces // in force around those
-	errs   []error
+	tokens  markup.Tokenizer
+	block   *Block
+	open    []*OpenTag         // by depth, as of the last element compiled
+	base    *markup.Namespaces // in force around those
+	errs    []error
+	spacing spacing // of the content that is being compiled
 
 	fewTimes bool // it will run only a few times
 }
@@ -150,8 +158,16 @@ func (b *builder) body(context *Context) (_ *Body, end string, _ error) {
 		switch t.Kind {
 		case markup.More:
 			continue
+		case markup.Placeholder:
+			if el := b.placeholder(t, depth, context); el == nil {
+				text = append(text, t.Tag...)
+			} else {
+				body.Ops, text = append(body.Ops, Op{Text: b.spacing.apply(text, body.Ops == nil, false), Element: el}), text[:0]
+				body.include(el.Statements, el.Body)
+			}
+			continue
 		case markup.End, markup.Done:
-			body.Tail = string(text)
+			body.Tail = b.spacing.apply(text, body.Ops == nil, true)
 			body.joinShortcuts()
 			return body, string(t.Tag), nil
 		}
@@ -165,12 +181,12 @@ func (b *builder) body(context *Context) (_ *Body, end string, _ error) {
 		if err != nil {
 			b.errs = append(b.errs, b.Place(err, b.block.File, el.Text, el.At))
 		}
-		if el.Repeats != nil {
-			el.Lead = string(t.Lead)
+		if b.TakesLead(el.Statements) {
+			el.Lead = b.spacing.apply(t.Lead, false, false)
 		} else {
 			text = append(text, t.Lead...)
 		}
-		body.Ops, text = append(body.Ops, Op{Text: string(text), Element: el}), text[:0]
+		body.Ops, text = append(body.Ops, Op{Text: b.spacing.apply(text, body.Ops == nil, false), Element: el}), text[:0]
 		if err := b.element(el, depth, context); err != nil {
 			return body, "", err
 		}
@@ -178,8 +194,11 @@ func (b *builder) body(context *Context) (_ *Body, end string, _ error) {
 	}
 }
 
-// element compiles the rest of an element, of which the nearest compiled ancestor is at depth.
-func (b *builder) element(el *Element, depth int, outer *Context) (err error) {
+// openTags returns the innermost open element, or nil. The nearest that is compiled is at depth.
+func (b *builder) openTags(depth int, outer *Context) *OpenTag {
+	if b.tokens.Depth() == 0 {
+		return nil
+	}
 	for d := depth + 1; d <= b.tokens.Depth(); d++ {
 		tag := b.tokens.Open(d)
 		if d <= len(b.open) && b.open[d-1].Text == string(tag) {
@@ -192,12 +211,20 @@ func (b *builder) element(el *Element, depth int, outer *Context) (err error) {
 		open.inner = b.Declared(b.inside(open.Outer), open.Text)
 		b.open = append(b.open[:d-1], open)
 	}
-	el.Open = b.open[b.tokens.Depth()-1]
+	return b.open[b.tokens.Depth()-1]
+}
+
+// element compiles the rest of an element, of which the nearest compiled ancestor is at depth.
+func (b *builder) element(el *Element, depth int, outer *Context) (err error) {
+	el.Open = b.openTags(depth, outer)
 	el.Outer, el.Inner = b.inside(el.Open.Outer), el.Open.inner
 	if el.DefineMacro != "" {
 		b.block.Macros = append(b.block.Macros, el)
 	}
-	if el.Body, el.End, err = b.body(el.Context); el.UseMacro != nil {
+	around := b.spacing
+	b.spacing = around.inside(el)
+	el.Body, el.End, err = b.body(el.Context)
+	if b.spacing = around; el.UseMacro != nil {
 		el.FindSlots()
 	}
 	if err != nil || b.errs != nil {
@@ -206,7 +233,7 @@ func (b *builder) element(el *Element, depth int, outer *Context) (err error) {
 	el.Body.Unbound = b.unboundIn(el.Body, el.Inner, el.At)
 	if b.findUnbound(el); !b.Markup.Plain && !b.fewTimes {
 		el.Shortcut = b.shortcut(el)
-		el.Uncounted = len(el.Repeats) == 1 && !el.Repeats[0].Reversed && !el.Ordered && !el.reads("repeat") && !el.Body.Ordered && !el.Body.counts
+		el.Uncounted = len(el.Repeats) == 1 && !el.Repeats[0].Reversed && !el.Unpacks && !el.Ordered && !el.reads("repeat") && !el.Body.Ordered && !el.Body.counts
 	}
 	return nil
 }
@@ -223,6 +250,7 @@ func (b *builder) inside(open *OpenTag) *markup.Namespaces {
 func (body *Body) include(s *Statements, inner *Body) {
 	body.Ordered = body.Ordered || s.Ordered || inner.Ordered
 	body.Pure = body.Pure && s.Pure && inner.Pure
+	body.Cases = body.Cases || s.Case != nil || inner.Cases && s.Switch == nil
 	body.counts = body.counts || inner.counts || s.reads("repeat")
 	for _, name := range append(s.Unpositional(), inner.Unpositional...) {
 		if !slices.Contains(body.Unpositional, name) {

@@ -14,12 +14,13 @@ type Compiler struct {
 	*Language
 	DTD *markup.DTD // of the document, for references in statements
 
-	contexts   map[contextKey]*Context
-	statements map[cacheKey]*Statements
-	bodies     map[cacheKey]*Body
-	patterns   map[cacheKey]*pattern
-	cached     int    // about how many bytes the maps hold
-	key        []byte // the statements of the last tag, as written
+	contexts     map[contextKey]*Context
+	statements   map[cacheKey]*Statements
+	bodies       map[cacheKey]*Body
+	patterns     map[cacheKey]*pattern
+	placeholders map[placeholderKey]*Element
+	cached       int    // about how many bytes the maps hold
+	key          []byte // the statements of the last tag, as written
 
 	declares bool // the last tag has a declaration that is not the engine's
 
@@ -27,6 +28,9 @@ type Compiler struct {
 	newBodies int // counts those that were not in the cache
 	literals  []literal
 	skeleton  []byte
+
+	// Advising makes tokenizers stop at placeholders, in any dialect.
+	Advising bool
 
 	// Sought is the name of a loop variable, or "" for any. SawLoop is set once such a loop is compiled.
 	Sought  string
@@ -50,7 +54,7 @@ const cacheSize = 1 << 20
 func (c *Compiler) makeRoom(size int) {
 	if c.cached += size; c.contexts == nil || c.cached > cacheSize {
 		c.contexts, c.statements, c.bodies = map[contextKey]*Context{}, map[cacheKey]*Statements{}, map[cacheKey]*Body{}
-		c.patterns, c.cached = map[cacheKey]*pattern{}, size
+		c.patterns, c.placeholders, c.cached = map[cacheKey]*pattern{}, map[placeholderKey]*Element{}, size
 	}
 }
 
@@ -70,19 +74,25 @@ func (c *Compiler) declare(t *markup.StartTag, context *Context) *Context {
 		}
 		uri, _ := c.value(t.Text, &a) // what cannot be read is not one of ours
 		b := binding{prefix, namespaces[uri]}
-		if context.lookup(prefix) != b.space {
-			inner := c.contexts[contextKey{context, b}]
-			if inner == nil {
-				inner, b.prefix = context.with(b), strings.Clone(prefix)
-				c.makeRoom(64 * (4 + len(inner.bindings)))
-				c.contexts[contextKey{context, b}] = inner
-			}
-			context = inner
-		}
+		context = c.bind(context, b)
 		c.declares = c.declares || b.space == foreign && !c.HTML
 		return b.space != foreign
 	})
 	return context
+}
+
+// bind returns a context in which a binding holds.
+func (c *Compiler) bind(context *Context, b binding) *Context {
+	if context.lookup(b.prefix) == b.space {
+		return context
+	}
+	inner := c.contexts[contextKey{context, b}]
+	if inner == nil {
+		inner, b.prefix = context.with(b), strings.Clone(b.prefix)
+		c.makeRoom(64 * (4 + len(inner.bindings)))
+		c.contexts[contextKey{context, b}] = inner
+	}
+	return inner
 }
 
 // spaceOf returns the namespace of an attribute of an element in own, if it is the engine's.
@@ -114,7 +124,10 @@ func (c *Compiler) Strip(t *markup.StartTag, text string, empty bool, outer *Con
 			c.key = append(c.key, text[a.Space:a.End]...)
 		}
 	}
-	if t.Kept = kept; len(kept) < count || inner != outer || space != foreign {
+	if t.Kept = kept; c.Interpolates {
+		inner = c.stripPlaceholders(t, inner)
+	}
+	if len(c.key) > 0 || len(t.Kept) < count || inner != outer || space != foreign {
 		c.key = append(c.key, byte(space))
 	}
 	return inner, space != foreign
@@ -129,7 +142,7 @@ func (c *Compiler) Element(el *Element, tag string, empty bool, outer *Context, 
 		return false, nil
 	}
 	el.Statements, el.Literals = c.statements[cacheKey{context: el.Context, text: borrow.String(c.key)}], el.Literals[:0]
-	if c.Markup.Plain || el.Statements == nil && (!fewTimes || c.HTML && markup.IsVoid(el.Name()) || !c.byPattern(el)) {
+	if c.Markup.Plain || el.Statements == nil && (!fewTimes || c.PythonFirst || c.HTML && markup.IsVoid(el.Name()) || !c.byPattern(el)) {
 		if el.Statements, err = c.compile(strings.Clone(tag), el.Context); err != nil {
 			return true, err
 		}
@@ -156,13 +169,23 @@ func (c *Compiler) newParser() *parser { return &parser{Language: c.Language} }
 func (c *Compiler) compile(tag string, context *Context) (*Statements, error) {
 	p := c.newParser()
 	own := context.lookup(c.Fold(markup.Prefix(markup.TagName(tag))))
-	p.Own = own != foreign
-	for _, a := range markup.LexTag(nil, tag, c.HTML) {
-		if space := c.spaceOf(a.NameIn(tag), context, own); space == talSpace || space == metalSpace {
+	p.Own, p.inTag = own != foreign, true
+	var interpolated []Assignment
+	var named []string
+	written := markup.LexTag(nil, tag, c.HTML)
+	for _, a := range written {
+		switch space := c.spaceOf(a.NameIn(tag), context, own); {
+		case space == talSpace || space == metalSpace:
 			c.attribute(p, space, tag, &a)
+		case space == i18nSpace && c.Messages:
+			named = append(named, p.i18n(tag, &a)...)
+		case space == foreign && c.Interpolates:
+			interpolated = append(interpolated, c.foreignAttribute(p, tag, &a)...)
 		}
 	}
 	p.NoTags = p.NoTags || p.Own && p.Tag == nil
+	p.setFirst(interpolated)
+	p.addNamed(named, tag, written)
 	c.SawLoop = c.SawLoop || slices.ContainsFunc(p.Repeats, func(r Repeat) bool { return c.Sought == "" || r.Name.Text == c.Sought })
 	return p.finish()
 }

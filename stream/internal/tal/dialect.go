@@ -1,6 +1,9 @@
 package tal
 
-import "github.com/talstream/talstream/scope"
+import (
+	"github.com/talstream/talstream/eval"
+	"github.com/talstream/talstream/scope"
+)
 
 // Dialect is all in which varieties of TAL differ.
 type Dialect struct {
@@ -12,13 +15,51 @@ type Dialect struct {
 	PythonPrinting      bool
 	CloseImplied        bool // HTML's implied end tags are written
 	ExtenderFillsFirst  bool // an extending macro's fill hides its user's
+	GlobalOverwrites    bool // a global is also given to the locals of its name
+	KeepsTrailingSpace  bool // a part of define or attributes ends only at its semicolon
+	ErrorSeesLoop       bool // on-error has the variables of the repetition that failed
+
+	PythonFirst        bool // see eval.Options
+	Interpolates       bool // ${...} is run in text, attributes and sections
+	Fragments          bool // a template may have several roots
+	DictAttributes     bool // a part of attributes that has no name gives an object
+	RespellsAttributes bool // an attribute of HTML that is set takes the letter case of the statement
+	OwnRepeatsInline   bool // repetitions of the engine's own elements get no line break
+	Messages           bool // i18n: tidies blank space and adds attributes, as if for a translator
+	MacrosByName       bool // macros is template/macros, and macroname is what use-macro has written
 }
 
 // The dialects.
 var (
 	Native = Dialect{NullRepeatsOnce: true, AttributesOnReplace: true}
 	Zope   = Dialect{
-		Loops:              scope.LoopRules{Keys: true, Grouped: true},
+		Loops:              scope.LoopRules{Keys: true, Grouped: true, Parity: scope.ParityOfNumber},
 		DefineBindsDefault: true, DefaultOmitsTag: true, PythonPrinting: true, CloseImplied: true, ExtenderFillsFirst: true,
+		GlobalOverwrites: true, KeepsTrailingSpace: true, ErrorSeesLoop: true,
+	}
+	Chameleon = Dialect{
+		Loops:              scope.LoopRules{Keys: true, Parity: scope.ParityOfIndex, Words: true},
+		DefineBindsDefault: true, DefaultOmitsTag: true, PythonPrinting: true,
+		GlobalOverwrites: true, KeepsTrailingSpace: true, ErrorSeesLoop: true,
+		PythonFirst: true, Interpolates: true, Fragments: true, DictAttributes: true, RespellsAttributes: true,
+		OwnRepeatsInline: true, Messages: true, MacrosByName: true,
 	}
 )
+
+// EvalOptions returns the settings for expressions.
+func (d *Dialect) EvalOptions(funcs map[string]eval.Func) eval.Options {
+	return eval.Options{PythonPrinting: d.PythonPrinting, PythonFirst: d.PythonFirst, Funcs: funcs}
+}
+
+// TakesLead reports whether each repetition of an element gets the line break and indent before it.
+func (d *Dialect) TakesLead(s *Statements) bool {
+	return s.Repeats != nil && !(s.Own && d.OwnRepeatsInline)
+}
+
+// Spelling returns the name that an attribute of a tag has once it is set.
+func (d *Dialect) Spelling(written string, a *Assignment) string {
+	if d.RespellsAttributes {
+		return a.Name
+	}
+	return written
+}

@@ -31,6 +31,12 @@ func (l *Language) Fold(name string) string {
 // SameName reports whether two attributes have the same name.
 func (l *Language) SameName(a, b string) bool { return a == b || l.HTML && strings.EqualFold(a, b) }
 
+// IsAttributeName reports whether an attribute can have a name.
+func (l *Language) IsAttributeName(name string) bool {
+	return markup.IsName(name) || l.HTML && name != "" && !strings.ContainsAny(name, `"'<>/=&`) &&
+		!strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' })
+}
+
 // Element is an element that has statements, or changes what prefixes mean.
 type Element struct {
 	*Statements

@@ -31,6 +31,7 @@ func (s *Statements) derive(names []string, html bool) {
 	declares := false
 	for _, a := range s.Attributes {
 		_, isDeclaration := markup.Declares(a.Name)
+		isDeclaration = isDeclaration || a.Name == "" // an object may have any names
 		declares = declares || isDeclaration && !html
 		s.SetsNames = s.SetsNames || !html && (isDeclaration || IsUnbound(a.Name, nil))
 	}
@@ -69,9 +70,13 @@ func (s *Statements) Unpositional() (names []string) {
 // reads reports whether an expression starts a path with one of the names.
 func (s *Statements) reads(names ...string) bool {
 	for e := range s.Expressions {
-		if slices.ContainsFunc(e.Reads(), func(r eval.Read) bool { return slices.Contains(names, r.Root) }) {
+		if e.reads(names...) {
 			return true
 		}
 	}
 	return false
+}
+
+func (e *Expr) reads(names ...string) bool {
+	return slices.ContainsFunc(e.Reads(), func(r eval.Read) bool { return slices.Contains(names, r.Root) })
 }

@@ -24,6 +24,7 @@ type parser struct {
 	current *Statement
 	seen    []string // the names of the statements so far
 	errs    []error
+	inTag   bool // and not in a rule
 }
 
 func (p *parser) fail(offset int, format string, args ...any) *scope.Fault {
@@ -40,6 +41,8 @@ func init() {
 		talSpace: {
 			"define":     (*parser).define,
 			"condition":  func(p *parser, t text) { p.Condition = p.expr(t) },
+			"switch":     func(p *parser, t text) { p.Switch = p.branch(t) },
+			"case":       func(p *parser, t text) { p.Case = p.branch(t) },
 			"repeat":     (*parser).repeat,
 			"content":    func(p *parser, t text) { p.content(t, false) },
 			"replace":    func(p *parser, t text) { p.content(t, true) },
@@ -95,6 +98,10 @@ func (p *parser) finish() (*Statements, error) {
 		p.current = p.UseMacro.Statement
 		p.fail(0, "a macro takes the place of the element, so content and replace cannot go with it")
 	}
+	if p.ErrorSeesLoop && p.OnError != nil && p.OnError.Value != nil {
+		p.ErrorReadsLoop = slices.ContainsFunc(p.LoopNames(), func(name scope.Key) bool { return p.OnError.Value.reads(name.Text) })
+		p.Ordered = p.Ordered || p.ErrorReadsLoop // a worker's variables are its own
+	}
 	s := p.Statements
 	s.derive(p.seen, p.HTML)
 	return &s, errors.Join(p.errs...)
@@ -102,15 +109,21 @@ func (p *parser) finish() (*Statements, error) {
 
 func (p *parser) expr(t text) *Expr {
 	e, err := eval.Compile(t.s, t.offset, &p.Eval)
+	return p.compiled(e, err, t.trimLeft().offset)
+}
+
+// compiled takes in an expression that starts at an offset in the current statement.
+func (p *parser) compiled(e *eval.Expr, err error, offset int) *Expr {
 	if f, ok := errors.AsType[*scope.Fault](err); ok {
 		p.errs = append(p.errs, &Error{f, p.current})
 	}
 	p.Ordered = p.Ordered || e.CallsFuncs()
 	for _, read := range e.Reads() {
 		// Looking for a macro may read on in the document.
-		p.Ordered = p.Ordered || read.Root == "template" || read.Root == "container" || read.Root == "CONTEXTS" || read.Root == ""
+		p.Ordered = p.Ordered || read.Root == "template" || read.Root == "container" || read.Root == "CONTEXTS" || read.Root == "" ||
+			p.MacrosByName && read.Root == "macros"
 	}
-	return &Expr{e, p.current, t.trimLeft().offset}
+	return &Expr{e, p.current, offset}
 }
 
 // template compiles the name of a referent, which may hold ${...}.
@@ -132,9 +145,36 @@ func (p *parser) name(t text) string {
 	return t.s
 }
 
-// binding reads NAME EXPR.
-func (p *parser) binding(t text) (name scope.Key, value text, ok bool) {
-	word, value := t.word()
+// branch compiles a switch or a case.
+func (p *parser) branch(t text) *Expr {
+	if !p.inTag {
+		p.fail(0, "a rule cannot have %s", p.current.Name).WithHint("put switch and case on elements of the rule's template")
+	}
+	return p.expr(t)
+}
+
+// bindings reads NAME EXPR, or (NAME, ...) EXPR. For the second it returns all the names too.
+func (p *parser) bindings(t text) (first scope.Key, all []scope.Key, value text, ok bool) {
+	list, isList := t.cutPrefix("(")
+	end := strings.IndexByte(list.s, ')')
+	if !isList || end < 0 {
+		word, value := t.word()
+		first, ok = p.binding(word, value)
+		return first, nil, value, ok
+	}
+	value, at := list.from(end+1).trimLeft(), list.offset
+	for word := range strings.SplitSeq(strings.TrimSuffix(strings.TrimRight(list.s[:end], blanks), ","), ",") {
+		name, ok := p.binding(text{word, at}.trim(), value)
+		if !ok {
+			return first, nil, value, false
+		}
+		all, at = append(all, name), at+len(word)+1
+	}
+	return all[0], all, value, true
+}
+
+// binding checks a name, and that an expression follows it.
+func (p *parser) binding(word, value text) (name scope.Key, ok bool) {
 	switch {
 	case value.s == "":
 		p.fail(word.offset, "expected a name, then an expression").WithHint("a literal semicolon is written ;;")
@@ -142,9 +182,9 @@ func (p *parser) binding(t text) (name scope.Key, value text, ok bool) {
 		p.fail(word.offset, "%q cannot name a variable", word.s).
 			WithHint("a name is a letter or _, then letters, digits or _; a literal semicolon is written ;;")
 	default:
-		return scope.KeyOf(word.s), value, true
+		return scope.KeyOf(word.s), true
 	}
-	return name, value, false
+	return name, false
 }
 
 var reaches = map[string]Reach{"local": Local, "global": Global, "referent": Referent}
@@ -152,7 +192,7 @@ var reaches = map[string]Reach{"local": Local, "global": Global, "referent": Ref
 func (p *parser) define(t text) {
 	for _, part := range p.someParts(t, false) {
 		var d Define
-		if word, rest := part.word(); strings.ContainsAny(rest.s, blanks) {
+		if word, rest := part.word(); strings.ContainsAny(rest.trim().s, blanks) {
 			if reach, ok := reaches[word.s]; ok {
 				d.Reach, part = reach, rest
 			}
@@ -165,8 +205,8 @@ func (p *parser) define(t text) {
 				}
 			}
 			d.Referent, d.Value = p.template(text{part.s[:end], part.offset}), p.expr(part.from(end))
-		} else if name, value, ok := p.binding(part); ok {
-			d.Name, d.Value = name, p.expr(value)
+		} else if name, names, value, ok := p.bindings(part); ok {
+			d.Name, d.Names, d.Value = name, names, p.expr(value)
 		}
 		p.Defines, p.Ordered = append(p.Defines, d), p.Ordered || d.Reach != Local
 	}
@@ -177,12 +217,17 @@ func (p *parser) someParts(t text, inQuotes bool) []text {
 	if len(parts) == 0 {
 		p.fail(t.offset, "expected a name, then an expression")
 	}
+	for i := 0; i < len(parts) && p.KeepsTrailingSpace && !inQuotes; i++ {
+		// Each semicolon in a part was written as two.
+		rest := t.from(parts[i].offset - t.offset + len(parts[i].s) + strings.Count(parts[i].s, ";"))
+		parts[i].s += rest.s[:len(rest.s)-len(rest.trimLeft().s)]
+	}
 	return parts
 }
 
 func (p *parser) repeat(t text) {
 	for _, part := range p.someParts(t, true) {
-		name, value, ok := p.binding(part)
+		name, names, value, ok := p.bindings(part)
 		if !ok {
 			continue
 		}
@@ -190,7 +235,7 @@ func (p *parser) repeat(t text) {
 			p.fail(part.offset, "two parallel loops are both named %s", name.Text)
 		}
 		value, reversed := value.cutPrefix("reversed:")
-		p.Repeats = append(p.Repeats, Repeat{name, p.expr(value), reversed})
+		p.Repeats, p.Unpacks = append(p.Repeats, Repeat{name, names, p.expr(value), reversed}), p.Unpacks || names != nil
 	}
 }
 
@@ -233,9 +278,11 @@ func (p *parser) content(t text, replace bool) {
 func (p *parser) attributes(t text) {
 	for _, part := range p.someParts(t, false) {
 		switch name, value := part.word(); {
+		case p.DictAttributes && part.s != "" && (value.s == "" || strings.ContainsAny(name.s, `{('"`)):
+			p.Attributes = append(p.Attributes, Assignment{Insert: Insert{Mode: markup.InAttribute, Value: p.expr(part)}})
 		case value.s == "":
 			p.fail(name.offset, "expected an attribute's name, then an expression").WithHint("a literal semicolon is written ;;")
-		case !markup.IsName(name.s) && (!p.HTML || strings.ContainsAny(name.s, `"'<>/=&`)):
+		case !p.IsAttributeName(name.s):
 			p.fail(name.offset, "%q cannot name an attribute", name.s).WithHint("a literal semicolon is written ;;")
 		default:
 			insert := p.valueOrReferent(value, markup.InAttribute)

@@ -81,7 +81,7 @@ func (s *Shortcut) join(literal string, next *Shortcut) {
 // shortcut returns the flat form of one repetition of a compiled element, or nil.
 func (l *Language) shortcut(el *Element) *Shortcut {
 	content := el.Content
-	if el.Ordered || el.OmitTag != nil || el.Tag != nil || el.SetsDeclarations || el.MayRepeatAttribute() || el.Declares && el.NoTags || content != nil && content.Mode != markup.InText {
+	if el.Ordered || el.Switch != nil || el.OmitTag != nil || el.Tag != nil || el.SetsDeclarations || el.MayRepeatAttribute() || el.Declares && el.NoTags || content != nil && content.Mode != markup.InText {
 		return nil
 	}
 	s, tags := &Shortcut{Tail: el.Lead, owner: el}, !el.NoTags && !el.Replace
@@ -125,7 +125,7 @@ func (l *Language) flattenTag(s *Shortcut, el *Element) bool {
 		name := kept.NameIn(el.Text)
 		if i := slices.IndexFunc(el.Attributes, func(a Assignment) bool { return l.SameName(a.Name, name) }); i < 0 {
 			tail = el.AppendKept(tail, &kept)
-		} else if !set(i, el.Space(&kept), name) {
+		} else if !set(i, el.Space(&kept), l.Spelling(name, &el.Attributes[i])) {
 			return false
 		}
 	}
@@ -144,7 +144,7 @@ func (body *Body) joinShortcuts() {
 	for i := range body.Ops {
 		op := &body.Ops[i]
 		el, s := op.Element, op.Element.Shortcut
-		if s == nil || s.Children || markup.OpensSeam(op.Text) || el.Defines != nil || el.Condition != nil || el.Repeats != nil || el.OnError != nil {
+		if s == nil || s.Children || markup.OpensSeam(op.Text) || el.Defines != nil || el.Case != nil || el.Condition != nil || el.Repeats != nil || el.OnError != nil {
 			run = nil
 			continue
 		}
@@ -176,7 +176,7 @@ func (l *Language) flattenRule(r *Rule) {
 // distinct reports whether a few assignments have different names, and none is boolean.
 func (l *Language) distinct(all []Assignment) bool {
 	for i, a := range all {
-		if i == few || a.Boolean || slices.ContainsFunc(all[:i], func(b Assignment) bool { return l.SameName(a.Name, b.Name) }) {
+		if i == few || a.Boolean || a.Name == "" || slices.ContainsFunc(all[:i], func(b Assignment) bool { return l.SameName(a.Name, b.Name) }) {
 			return false
 		}
 	}

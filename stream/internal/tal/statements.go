@@ -22,8 +22,10 @@ import (
 type Statements struct {
 	Extraction
 	Defines    []Define
+	Case       *Expr
 	Condition  *Expr
 	Repeats    []Repeat
+	Switch     *Expr
 	Content    *Insert // also for replace
 	Replace    bool
 	Attributes []Assignment
@@ -36,6 +38,13 @@ type Statements struct {
 	DefineMacro, DefineSlot, FillSlot string
 	UseMacro                          *Expr // also for extend-macro
 	Extends                           bool
+
+	// IsPlaceholder is set if they stand for a placeholder, and Interpolated if an attribute has one.
+	IsPlaceholder, Interpolated bool
+	// Message and MessagePart are i18n:translate and i18n:name, in a dialect with Messages.
+	Message, MessagePart bool
+	// ErrorReadsLoop is set if on-error is to be given a variable of the Repeats, and Unpacks if one of those has Names.
+	ErrorReadsLoop, Unpacks bool
 
 	// Ordered is set if running the statements affects, or depends on, what other records do.
 	Ordered bool
@@ -77,13 +86,15 @@ const (
 type Define struct {
 	Reach    Reach
 	Name     scope.Key
-	Referent *Expr // gives the name of a referent
+	Names    []scope.Key // if the value is unpacked; Name is the first
+	Referent *Expr       // gives the name of a referent
 	Value    *Expr
 }
 
 // Repeat is one part of tal:repeat.
 type Repeat struct {
 	Name     scope.Key
+	Names    []scope.Key // if each item is unpacked; Name is the first
 	Items    *Expr
 	Reversed bool
 }
@@ -97,8 +108,8 @@ type Insert struct {
 
 // Assignment is one part of tal:attributes.
 type Assignment struct {
-	Name    string
-	Boolean bool // it is one of HTML's
+	Name    string // "" if the value is an object of attributes
+	Boolean bool   // it is one of HTML's
 	Insert
 }
 
@@ -108,10 +119,11 @@ func (s *Statements) Expressions(yield func(*Expr) bool) {
 	for _, d := range s.Defines {
 		all = append(all, d.Referent, d.Value)
 	}
-	all = append(all, s.Condition)
+	all = append(all, s.Case, s.Condition)
 	for _, r := range s.Repeats {
 		all = append(all, r.Items)
 	}
+	all = append(all, s.Switch)
 	for _, insert := range s.inserts() {
 		all = append(all, insert.Referent, insert.Value)
 	}
@@ -123,6 +135,16 @@ func (s *Statements) Expressions(yield func(*Expr) bool) {
 			return
 		}
 	}
+}
+
+// LoopNames lists the variables of the Repeats.
+func (s *Statements) LoopNames() (names []scope.Key) {
+	for _, r := range s.Repeats {
+		if names = append(names, r.Name); r.Names != nil {
+			names = append(names, r.Names[1:]...)
+		}
+	}
+	return names
 }
 
 func (s *Statements) inserts() (all []*Insert) {

@@ -1,0 +1,58 @@
+package fill
+
+import (
+	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/tal"
+)
+
+// beginPlaceholder is begin for a Placeholder token. Its element lies one deeper than the reader is.
+func (f *filler) beginPlaceholder(rd *reader, t *markup.Token, context *tal.Context) (*live, error) {
+	l := f.nextLive(rd)
+	ok, err := f.compiler.Placeholder(&l.Element, t, context)
+	if !ok {
+		return nil, nil
+	}
+	f.spare, f.open = f.spare[:len(f.spare)-1], append(f.open, l)
+	l.reader, l.depth, l.consumed, l.captured, l.hasNamespaces = rd, rd.Depth()+1, true, true, false
+	if l.At = (fault.Position{}); err != nil {
+		l.settle()
+		err = f.compiler.Place(err, f.name, l.Text, l.At)
+	}
+	return l, err
+}
+
+// placeholder deals with a Placeholder token.
+func (f *filler) placeholder(rd *reader, t *markup.Token, context *tal.Context) error {
+	l, err := f.beginPlaceholder(rd, t, context)
+	if l == nil {
+		f.r.Out.Bytes(t.Tag)
+		return nil
+	}
+	defer f.finish(l)
+	if err != nil {
+		return fault.First(err)
+	}
+	before := f.memo.enter(&l.Element)
+	err = f.r.Placeholder(&l.Element)
+	f.memo.leave(before, nil)
+	return err
+}
+
+// checkPlaceholder reports the faults in a Placeholder token, and runs nothing.
+func (f *filler) checkPlaceholder(rd *reader, t *markup.Token, context *tal.Context) error {
+	if f.advice != nil {
+		f.advice.Placeholder(t, rd.TokenAt)
+	}
+	l, wrong := f.beginPlaceholder(rd, t, context)
+	if l != nil {
+		f.finish(l)
+	}
+	if wrong != nil && !f.checking {
+		return fault.First(wrong)
+	}
+	if wrong != nil && len(f.faults) < maxFaults {
+		f.faults = append(f.faults, wrong)
+	}
+	return nil
+}
