@@ -64,7 +64,11 @@ func (c *compiler) expression(source string, offset int, role Role) (node, error
 	case "nocall":
 		return c.expression(source, offset, role)
 	case "string", "str":
-		return c.interpolation(source, offset)
+		s, err := c.interpolation(source, offset)
+		if s, ok := s.(*interpolation); ok && name == "string" && c.pythonFirst() && len(s.parts) == 1 && s.parts[0].before+s.tail == "" {
+			return textOrNull{s.parts[0], c.opts}, nil
+		}
+		return s, err
 	case "python":
 		return c.python(source, offset, role)
 	case "not":

@@ -188,3 +188,18 @@ func (e escaped) eval(env *scope.Env, why purpose) (scope.Value, error) {
 	}
 	return scope.StringOf(text), scope.At(err, e.offset)
 }
+
+// textOrNull is a string: that is one placeholder and nothing else.
+type textOrNull struct {
+	part
+	opts *Options
+}
+
+func (t textOrNull) eval(env *scope.Env, _ purpose) (scope.Value, error) {
+	v, err := t.value.eval(env, forValue)
+	if err != nil || v.Kind() <= scope.Default {
+		return v, err
+	}
+	text, err := t.opts.Text(v, env)
+	return scope.StringOf(text), scope.At(err, t.offset)
+}

@@ -99,7 +99,7 @@ func templateFlags() []flag {
 	return []flag{
 		{name: "syntax", value: "xml|html", choices: syntaxes, help: "otherwise by name and first bytes",
 			set: func(c *config, v string) error { return setChoice(&c.options.Syntax, v, syntaxes) }},
-		{name: "dialect", value: "NAME", choices: dialects, help: "native, zope, or chameleon for ${...} and Python",
+		{name: "dialect", value: "NAME", choices: dialects, help: "native, zope, or chameleon for ${...}",
 			set: func(c *config, v string) error { return setChoice(&c.options.Dialect, v, dialects) }},
 		{name: "fragment", help: "allow several roots, and text between them",
 			set: toggle(func(c *config) *bool { return &c.options.Fragment })},

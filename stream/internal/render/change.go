@@ -94,7 +94,7 @@ func (c *Change) Add(el *tal.Element) (err error) {
 		if in.value.Kind() != scope.Default || in.Referent != nil {
 			c.content = in
 		}
-		c.replace = c.replace || el.Replace
+		c.replace = c.replace || el.Replace && (c.HasContent() || !r.language.DefaultKeepsTags)
 	}
 	if c.replace && !(r.language.AttributesOnReplace && c.content.isMarkup()) {
 		return nil

@@ -66,11 +66,14 @@ func fileValue(f *library.File) scope.Value {
 	return (&handle{
 		macro: f.Whole,
 		names: func() []string { return []string{"macros"} },
-		member: func(name string, _ *Renderer) (v scope.Value, _ error) {
-			if name == "macros" {
-				v = macros.value()
+		member: func(name string, r *Renderer) (scope.Value, error) {
+			switch {
+			case name == "macros":
+				return macros.value(), nil
+			case r.language.MacrosByName:
+				return macros.member(name, r)
 			}
-			return v, nil
+			return scope.Value{}, nil
 		},
 	}).value()
 }

@@ -22,11 +22,12 @@ type Dialect struct {
 	PythonFirst        bool // see eval.Options
 	Interpolates       bool // ${...} is run in text, attributes and sections
 	Fragments          bool // a template may have several roots
+	DefaultKeepsTags   bool // replace with default keeps the whole element, and not just its children
 	DictAttributes     bool // a part of attributes that has no name gives an object
 	RespellsAttributes bool // an attribute of HTML that is set takes the letter case of the statement
 	OwnRepeatsInline   bool // repetitions of the engine's own elements get no line break
 	Messages           bool // i18n: tidies blank space and adds attributes, as if for a translator
-	MacrosByName       bool // macros is template/macros, and macroname is what use-macro has written
+	MacrosByName       bool // a file has its macros as members, macros is template/macros, and macroname is as written
 }
 
 // The dialects.
@@ -41,7 +42,7 @@ var (
 		Loops:              scope.LoopRules{Keys: true, Parity: scope.ParityOfIndex, Words: true},
 		DefineBindsDefault: true, DefaultOmitsTag: true, PythonPrinting: true,
 		GlobalOverwrites: true, KeepsTrailingSpace: true, ErrorSeesLoop: true,
-		PythonFirst: true, Interpolates: true, Fragments: true, DictAttributes: true, RespellsAttributes: true,
+		PythonFirst: true, Interpolates: true, Fragments: true, DefaultKeepsTags: true, DictAttributes: true, RespellsAttributes: true,
 		OwnRepeatsInline: true, Messages: true, MacrosByName: true,
 	}
 )

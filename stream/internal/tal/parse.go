@@ -128,7 +128,7 @@ func (p *parser) compiled(e *eval.Expr, err error, offset int) *Expr {
 
 // template compiles the name of a referent, which may hold ${...}.
 func (p *parser) template(t text) *Expr {
-	const prefix = "string:"
+	const prefix = "str:" // which gives text in every dialect, even of a null
 	if t.s == "" {
 		p.fail(t.offset, "the referent has no name")
 	}
