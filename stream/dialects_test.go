@@ -67,6 +67,7 @@ func TestPlaceholders(t *testing.T) {
 			want: `<script>if (a<b) $(x, 1.5)</script><p><style>p$</style></p><p><style>q$</style></p>${n`},
 		{name: "sections of HTML", doc: `<!-- a--${'b'} --><!--! x --><![CDATA[${s}]]>`, want: `<!-- a--b --><![CDATA[a&lt;b&gt;&amp;"c"]]>`},
 		{name: "a value that ends a comment of HTML", doc: `<!-- ${'--'}> -->`, want: `t.html:1:6: a value would end the comment [^${'--'}> -->]` + dashes},
+		{name: "a script as a macro", doc: `<script metal:define-macro="m">${n}</script>`, want: `<script>1.5</script>`},
 		{name: "the spelling of the statement", doc: `<p CLASS=a tal:attributes="class 'b'"></p>`, want: `<p class="b"></p>`},
 	}))
 }
@@ -86,6 +87,10 @@ func TestChameleonStatements(t *testing.T) {
 			files: map[string]string{"f.pt": `<f><g metal:define-macro="g">${n}</g></f>`}, want: `<r><m>macros['m']</m><m></m><g>1.5</g></r>`},
 		{name: "messages", doc: "<p i18n:translate=''>\n a  <b i18n:name='n'> b  c</b>\n ${n} <i>d\n e</i> </p><p i18n:attributes='k' k='1'/><p i18n:attributes='k'/>",
 			want: `<p>a <b> b  c</b> 1.5 <i>d e</i></p><p k='1'/><p k="k"/>`},
+		{name: "messages that recur", doc: "<r>" + strings.Repeat("<p i18n:translate=''> a </p><p i18n:attributes='k' k='1'/>", 4) + "<p i18n:attributes='k'/></r>",
+			want: "<r>" + strings.Repeat("<p>a</p><p k='1'/>", 4) + `<p k="k"/></r>`},
+		{name: "placeholders that recur", doc: "<r>" + strings.Repeat(`<p tal:define="global n n + 1"/><b tal:condition="n" k="${n}"/><i tal:omit-tag="">${n}</i>`, 4) + "</r>",
+			want: `<r><p/><b k="2.5"/>2.5<p/><b k="3.5"/>3.5<p/><b k="4.5"/>4.5<p/><b k="5.5"/>5.5</r>`},
 		{name: "small functions", doc: `<a>${chr(233)}${ord('é')}${tuple(xs)}${dict(zip(xs, 'ab'), q=1)}</a>`, want: `<a>é233('p', 'q'){'p': 'a', 'q': 1}</a>`},
 	}))
 }

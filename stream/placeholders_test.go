@@ -71,6 +71,7 @@ func FuzzPlaceholders(f *testing.F) {
 		`<a b="x${s}$$">${n | 'x'} $${s}${'}'}<!-- -${tail} --><![CDATA[]${tail}>]]><?p ${s}?></a>`,
 		`<a tal:repeat="(i, x) enumerate(xs)" tal:switch="i"><!--! x --><b tal:case="0">${string:$x}</b><!--? ${ --></a>`,
 		`<p i18n:translate=""> ${s} <script>a<b${n}</script></p><b meta:interpolation="off" tal:attributes="o">${</b>`,
+		`<a tal:repeat="x xs">$$</a</a>`,
 	} {
 		f.Add(doc, false, uint8(1))
 		f.Add(doc, true, uint8(7))
@@ -81,15 +82,21 @@ func FuzzPlaceholders(f *testing.F) {
 			s.opts = chameleonHTML
 		}
 		s.opts.MaxRecord = 1 << 16
-		want, wrong := s.attempt(context.Background(), way{})
+		s.opts.Fragment = true
+		output := func(w way) (string, error) {
+			outcome, err := s.attempt(context.Background(), w)
+			outcome, _, _ = strings.Cut(outcome, "\nwarning ") // a template that is compiled whole gets more of them
+			return outcome, err
+		}
+		want, wrong := output(way{})
 		for _, w := range []way{{plain: true}, {window: int(window) + 1}} {
 			// A template that is compiled whole may meet another of its faults first.
-			if got, err := s.attempt(context.Background(), w); (err == nil) != (wrong == nil) || err == nil && got != want {
+			if got, err := output(w); (err == nil) != (wrong == nil) || err == nil && got != want {
 				t.Fatalf("%+v:\n got %s\nwant %s", w, got, want)
 			}
 		}
 		hasProlog := strings.Contains(doc, "<?xml") || strings.Contains(doc, "<!D")
-		if wrong == nil && !isHTML && !hasProlog && !strings.Contains(want, "\nwarning ") {
+		if wrong == nil && !isHTML && !hasProlog {
 			// With a match path, only the markup is checked.
 			if err := Check(context.Background(), strings.NewReader("<r>"+want+"</r>"), &Options{Syntax: XML, Record: "r/a"}); err != nil {
 				t.Fatalf("%s: %v", want, err)

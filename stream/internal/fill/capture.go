@@ -34,7 +34,7 @@ func (l *live) capture(whole bool) error {
 	}
 	text, fits, err := l.hold(most)
 	if l.captured = true; err == nil && whole && !fits {
-		err = l.tooBigForMETAL()
+		err = l.tooBig()
 	} else if fits {
 		l.Body, err = l.filler.compiler.Recurring(borrow.String(text), l.surroundings(), l.contentAt)
 	}
@@ -59,8 +59,12 @@ func (l *live) hold(most int64) (text []byte, fits bool, err error) {
 	return text, err == nil, err
 }
 
-func (l *live) tooBigForMETAL() error {
-	return l.filler.compiler.Markup.Limits.TooBig(l.filler.name, l.At, "this element, which METAL needs whole,")
+func (l *live) tooBig() error {
+	what := "this element, which METAL needs whole,"
+	if l.Message {
+		what = "this element, which i18n:translate needs whole,"
+	}
+	return l.filler.compiler.Markup.Limits.TooBig(l.filler.name, l.At, what)
 }
 
 // compiledWhole reports whether the element defines a macro or is a message, and so is not run live.
@@ -70,11 +74,11 @@ func (l *live) compiledWhole() bool { return l.DefineMacro != "" || l.Message &&
 func (l *live) captureWhole() (*tal.Element, error) {
 	text, fits, err := l.hold(int64(l.filler.compiler.Markup.Limits.Record))
 	if !fits {
-		return nil, cmp.Or(err, l.tooBigForMETAL())
+		return nil, cmp.Or(err, l.tooBig())
 	}
 	around := l.surroundings()
 	around.At, around.Depth = l.At, around.Depth-1
-	around.HTML.Text = false
+	around.HTML.Text, around.HTML.Raw = false, false
 	around.Namespaces, _ = l.namespaces()
 	body, err := l.filler.compiler.Part(string(slices.Concat(borrow.Bytes(l.Text), text, l.end)), around)
 	if err != nil {

@@ -26,6 +26,7 @@ type filler struct {
 	compiler *tal.Compiler
 	name     string
 	document *reader
+	sawRoot  bool // one with statements
 
 	open   []*live // innermost last
 	spare  []*live
@@ -80,7 +81,12 @@ func Run(r *render.Renderer, in window.Input) error {
 // Check reads a document and runs nothing. It reports the first fault in the markup and, in a
 // context where prefixes mean statements, the faults in those. It warns of the signs of another dialect.
 func Check(r *render.Renderer, in window.Input, context *tal.Context) error {
-	r.Compiler.Advising = context == tal.Undeclared && !r.Compiler.Interpolates
+	if context != tal.Undeclared { // it is plain markup, of which no dialect has a view
+		plain := *r.Compiler.Language
+		plain.Dialect, r.Compiler.Language = tal.Native, &plain
+	} else {
+		r.Compiler.Advising = !r.Compiler.Interpolates
+	}
 	f := newFiller(r, in)
 	defer f.close()
 	advice := tal.Advice{Language: r.Compiler.Language, File: in.Name}
@@ -158,7 +164,8 @@ func (f *filler) start(rd *reader, t *markup.Token, context *tal.Context) error 
 func (f *filler) run(l *live, lead string) (err error) {
 	r := f.r
 	r.Out.Markup(lead[len(l.Lead):])
-	if l.checkBound(); l.depth == 1 && l.reader == f.document {
+	if l.checkBound(); l.depth == 1 && l.reader == f.document && !f.sawRoot {
+		f.sawRoot = true
 		r.BeginRoot(l.Statements)
 	}
 	before := f.memo.enter(&l.Element)

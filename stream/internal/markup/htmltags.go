@@ -127,7 +127,11 @@ func (s *HTMLScanner) push(e htmlElement, start, nameLen int) {
 
 func (s *HTMLScanner) endTag(rest []byte, depth int) (_ *Token, complete bool, _ error) {
 	n := bytes.IndexByte(rest, '>') + 1
-	if n == 0 {
+	switch {
+	case n == 0 && s.Context.Part && s.Ended && s.valid == len(s.Buf):
+		s.Pos++ // it ran on into the end tag of the part, and closed nothing
+		return nil, true, nil
+	case n == 0:
 		return nil, false, nil
 	}
 	name, match := strings.ToLower(TagName(borrow.String(rest[1:]))), -1

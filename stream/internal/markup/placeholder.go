@@ -105,10 +105,10 @@ func (s *Scanner) placeholder(n int, mode Mode) (event, error) {
 // stepDollar consumes a placeholder in text, or else only the dollar sign.
 func (s *Scanner) stepDollar(b []byte) (event, error) {
 	n, m := s.dollar(b[s.Pos:], xmlTextEnd)
-	switch m {
-	case Short:
+	switch {
+	case m == Short:
 		return needMore, nil
-	case No:
+	case m == No || bytes.Contains(b[s.Pos:][:n], cdata.stop): // which is a fault in any text
 		s.Pos++
 		return passed, nil
 	}
@@ -131,7 +131,9 @@ func (s *Scanner) stepDirective(b []byte) (event, error) {
 		return passed, nil
 	case b[s.Pos+1] == '?':
 		s.inside, s.insideAt = instruction, s.Position(s.Pos)
-		fallthrough
+		return s.placeholder(n, InMarkup)
+	case bytes.Contains(b[s.Pos+len(comment.opener):s.Pos+n-len("->")], comment.stop):
+		return passed, nil // the usual way reports the dashes
 	default:
 		return s.placeholder(n, InMarkup)
 	}

@@ -1,6 +1,8 @@
 package render
 
 import (
+	"slices"
+
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/records"
 	"github.com/talstream/talstream/stream/internal/records/formats"
@@ -27,10 +29,12 @@ func (r *Renderer) CountRoots(several bool) {
 // Document renders a document that was compiled whole.
 func (r *Renderer) Document(whole *tal.Element) error {
 	r.Compiler.DTD = whole.Block.DTD
-	if ops := whole.Body.Ops; len(ops) > 0 {
-		if r.CheckBound(whole.Unbound); ops[0].Element.Open.Outer == nil {
-			r.BeginRoot(ops[0].Element.Statements)
-		}
+	ops := whole.Body.Ops
+	if len(ops) > 0 {
+		r.CheckBound(whole.Unbound)
+	}
+	if i := slices.IndexFunc(ops, func(op tal.Op) bool { return !op.Element.IsPlaceholder }); i >= 0 && ops[i].Element.Open.Outer == nil {
+		r.BeginRoot(ops[i].Element.Statements)
 	}
 	return r.Body(whole.Body)
 }

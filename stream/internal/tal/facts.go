@@ -14,7 +14,7 @@ var BuiltIn = []string{"here", "context", "options", "repeat", "attrs", "nothing
 
 // All that is known to be pure. Whatever is added to the language is impure until it is listed here.
 var (
-	pureStatements = []string{"define", "condition", "repeat", "content", "replace", "attributes", "omit-tag", "tag", "on-error", "comment"}
+	pureStatements = []string{"define", "condition", "repeat", "content", "replace", "attributes", "omit-tag", "tag", "on-error", "comment", "i18n"}
 	// A result is only ever reused outside loops, so repeat can describe no loop but the element's own.
 	pureBuiltIns = []string{"here", "context", "options", "nothing", "default", "repeat"}
 )

@@ -15,10 +15,11 @@ import (
 func (p *parser) i18n(tag string, a *markup.Attribute) (named []string) {
 	switch p.Fold(markup.Local(a.NameIn(tag))) {
 	case "translate":
-		p.Message = true
+		p.Message, p.seen = true, append(p.seen, "i18n")
 	case "name":
 		p.MessagePart = true
 	case "attributes":
+		p.seen = append(p.seen, "i18n")
 		for _, part := range (text{s: a.ValueIn(tag)}).parts(false) {
 			if name, _ := part.word(); markup.IsName(name.s) {
 				named = append(named, name.s)
