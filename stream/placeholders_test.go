@@ -65,7 +65,6 @@ func TestPlaceholdersDoWhatStatementsDo(t *testing.T) {
 	}
 }
 
-// FuzzPlaceholders wants the same outcome however a template is read, and XML from XML.
 func FuzzPlaceholders(f *testing.F) {
 	for _, doc := range []string{
 		`<a b="x${s}$$">${n | 'x'} $${s}${'}'}<!-- -${tail} --><![CDATA[]${tail}>]]><?p ${s}?></a>`,
@@ -76,31 +75,56 @@ func FuzzPlaceholders(f *testing.F) {
 		f.Add(doc, false, uint8(1))
 		f.Add(doc, true, uint8(7))
 	}
-	f.Fuzz(func(t *testing.T, doc string, isHTML bool, window uint8) {
-		s := scenario{doc: doc, data: withModel, opts: chameleon}
-		if isHTML {
-			s.opts = chameleonHTML
-		}
-		s.opts.MaxRecord = 1 << 16
-		s.opts.Fragment = true
-		output := func(w way) (string, error) {
-			outcome, err := s.attempt(context.Background(), w)
-			outcome, _, _ = strings.Cut(outcome, "\nwarning ") // a template that is compiled whole gets more of them
-			return outcome, err
-		}
-		want, wrong := output(way{})
-		for _, w := range []way{{plain: true}, {window: int(window) + 1}} {
-			// A template that is compiled whole may meet another of its faults first.
-			if got, err := output(w); (err == nil) != (wrong == nil) || err == nil && got != want {
-				t.Fatalf("%+v:\n got %s\nwant %s", w, got, want)
+	f.Fuzz(checkPlaceholders)
+}
+
+func TestPlaceholdersInRandomMarkup(t *testing.T) {
+	pieces := strings.Fields(`$ $$ ${ } { ${s} ${tail} ${nil} ${'-'} ${'?'} ${'>'} ${x|1} ' " ] ]] - ? ! > &amp; x <b/>`)
+	around := [][2]string{
+		{}, {"<!--", " -->"}, {"<!--!", " -->"}, {"<!--?", " -->"}, {"<![CDATA[", "]]>"}, {"<?p ", "?>"}, {`<b k="`, `"/>`},
+		{"<script>", "</script>"}, {"<title>", "</title>"}, {`<b tal:repeat="x xs">`, "</b>"}, {`<tal:b condition="no">`, "</tal:b>"},
+		{`<tal:b repeat="x xs"><![CDATA[`, "]]></tal:b>"}, {`<b i18n:translate="">`, "</b>"}, {`<b meta:interpolation="off">`, "</b>"},
+	}
+	random := rand.New(rand.NewSource(3))
+	for range 4000 {
+		doc := "<a>"
+		for range 1 + random.Intn(3) {
+			pair := around[random.Intn(len(around))]
+			doc += pair[0]
+			for range random.Intn(6) {
+				doc += pieces[random.Intn(len(pieces))]
 			}
+			doc += pair[1]
 		}
-		hasProlog := strings.Contains(doc, "<?xml") || strings.Contains(doc, "<!D")
-		if wrong == nil && !isHTML && !hasProlog {
-			// With a match path, only the markup is checked.
-			if err := Check(context.Background(), strings.NewReader("<r>"+want+"</r>"), &Options{Syntax: XML, Record: "r/a"}); err != nil {
-				t.Fatalf("%s: %v", want, err)
-			}
+		checkPlaceholders(t, doc+"</a>", random.Intn(2) == 0, uint8(random.Intn(24)))
+	}
+}
+
+// checkPlaceholders wants the same outcome however a template is read, and XML from XML.
+func checkPlaceholders(t *testing.T, doc string, isHTML bool, window uint8) {
+	s := scenario{doc: doc, data: withModel, opts: chameleon}
+	if isHTML {
+		s.opts = chameleonHTML
+	}
+	s.opts.MaxRecord = 1 << 16
+	s.opts.Fragment = true
+	output := func(w way) (string, error) {
+		outcome, err := s.attempt(context.Background(), w)
+		outcome, _, _ = strings.Cut(outcome, "\nwarning ") // a template that is compiled whole gets more of them
+		return outcome, err
+	}
+	want, wrong := output(way{})
+	for _, w := range []way{{plain: true}, {window: int(window) + 1}} {
+		// A template that is compiled whole may meet another of its faults first.
+		if got, err := output(w); (err == nil) != (wrong == nil) || err == nil && got != want {
+			t.Fatalf("%s, %+v:\n got %s\nwant %s", doc, w, got, want)
 		}
-	})
+	}
+	hasProlog := strings.Contains(doc, "<?xml") || strings.Contains(doc, "<!D")
+	if wrong == nil && !isHTML && !hasProlog {
+		// With a match path, only the markup is checked.
+		if err := Check(context.Background(), strings.NewReader("<r>"+want+"</r>"), &Options{Syntax: XML, Record: "r/a"}); err != nil {
+			t.Fatalf("%s gives %s: %v", doc, want, err)
+		}
+	}
 }
