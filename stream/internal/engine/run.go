@@ -68,7 +68,7 @@ func (x *run) progress(n int64) {
 func (x *run) inputConfig(name string, kind input.Kind, encoding, flag string) input.Config {
 	cfg := input.Config{
 		Name: name, Kind: kind, Encoding: encoding, EncodingFlag: flag, Repairs: x.result.Repairs,
-		MaxWindow: x.MaxWindow, Threads: x.Jobs, Members: x.Members, Fragment: x.Fragment, Progress: x.progress,
+		MaxWindow: x.MaxWindow, Threads: x.Jobs, Memory: x.Memory, Members: x.Members, Fragment: x.Fragment, Progress: x.progress,
 	}
 	if x.DTD != nil {
 		cfg.Declared = x.DTD.Declares

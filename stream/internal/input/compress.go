@@ -2,6 +2,7 @@ package input
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -41,7 +42,7 @@ type decompressor interface {
 type threaded interface {
 	decompressor
 	// resetThreaded is reset for an input that may have several threads. Stop must follow it.
-	resetThreaded(src *feed, maxWindow int64, threads int)
+	resetThreaded(src *feed, cfg *Config)
 	// Stop returns when the other threads have ended.
 	Stop()
 }
@@ -91,7 +92,7 @@ func (c *codec) decompress(to *ring, raw *lookahead, cfg *Config) error {
 func (c *codec) decompressThreaded(d threaded, to *ring, raw *lookahead, cfg *Config) error {
 	src := &feed{from: raw, steady: to.origin.steady}
 	defer src.close()
-	d.resetThreaded(src, cfg.MaxWindow, cfg.Threads)
+	d.resetThreaded(src, cfg)
 	err := to.fill(d)
 	d.Stop()
 	// A failed read counts only if decoding got that far, since threads make the decoder read further ahead.
@@ -204,22 +205,22 @@ func skipZeros(src *bufio.Reader) (byte, error) {
 type xzReader struct{ xz.Reader }
 
 func (x *xzReader) reset(src *bufio.Reader, maxWindow int64) error {
-	x.resetThreaded(&feed{from: src}, maxWindow, 1)
+	x.resetThreaded(&feed{from: src}, &Config{MaxWindow: maxWindow})
 	return nil
 }
 
-func (x *xzReader) resetThreaded(src *feed, maxWindow int64, threads int) {
-	x.Reset(src, maxWindow, threads)
+func (x *xzReader) resetThreaded(src *feed, cfg *Config) {
+	x.Reset(src, cfg.MaxWindow, cfg.Threads, cmp.Or(cfg.Memory, cfg.MaxWindow))
 }
 
 type bzip2Reader struct{ bzip2.Reader }
 
-func (b *bzip2Reader) reset(src *bufio.Reader, maxWindow int64) error {
-	b.resetThreaded(&feed{from: src}, maxWindow, 1)
+func (b *bzip2Reader) reset(src *bufio.Reader, _ int64) error {
+	b.Reset(&feed{from: src}, 1)
 	return nil
 }
 
-func (b *bzip2Reader) resetThreaded(src *feed, _ int64, threads int) { b.Reset(src, threads) }
+func (b *bzip2Reader) resetThreaded(src *feed, cfg *Config) { b.Reset(src, cfg.Threads) }
 
 // deflateReader reads no byte of its source past the end of the data.
 type deflateReader struct{ io.Reader }

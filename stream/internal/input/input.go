@@ -40,6 +40,7 @@ type Config struct {
 	Repairs      *Repairs // nil for no repair
 	MaxWindow    int64    // the largest window that a codec may have, in bytes; 0 for DefaultMaxWindow
 	Threads      int      // that may decode bzip2 or xz; 0 for one
+	Memory       int64    // that xz's blocks may hold on those threads; 0 for MaxWindow
 	Members      []string // patterns that choose the members of an archive; none for all
 	Fragment     bool     // XML may be several documents joined end to end
 

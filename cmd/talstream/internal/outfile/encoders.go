@@ -9,7 +9,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 )
 
-// format is a compression whose blocks can be encoded apart and then joined.
+// format is a compression that is encoded block by block, beside the run.
 type format struct {
 	blockSize  int
 	overlap    int // how much of the previous block an encoder uses
@@ -19,11 +19,11 @@ type format struct {
 
 var formats = map[string]format{
 	".gz":  {blockSize: 256 << 10, overlap: 32 << 10, maxThreads: 8, newEncoder: newGzipEncoder},
-	".zst": {blockSize: 512 << 10, maxThreads: 4, newEncoder: newZstdEncoder},
+	".zst": {blockSize: 256 << 10, maxThreads: 1, newEncoder: newZstdEncoder},
 }
 
 type encoder interface {
-	// encode appends the encoded block, which does not depend on any that it encoded before.
+	// encode appends the encoded block. If the format has several threads, that depends on no earlier call.
 	encode(to []byte, b *block) []byte
 }
 
@@ -58,15 +58,27 @@ func (e gzipEncoder) encode(to []byte, b *block) []byte {
 	return binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(out.Bytes(), b.sum.crc), b.sum.size)
 }
 
-// zstdEncoder writes a frame for each block.
-type zstdEncoder struct{ zstd *zstd.Encoder }
+// zstdEncoder writes a single frame, since some readers stop after the first without a word. So there
+// can be only one, which is given all the blocks in order.
+type zstdEncoder struct {
+	zstd *zstd.Encoder
+	out  bytes.Buffer // which no write fails on
+}
 
 func newZstdEncoder() encoder {
-	const window = 512 << 10 // the default of 8 MiB would break the memory contract
+	const window = 1 << 20 // the default of 8 MiB would break the memory contract
 	// NewWriter fails only on an invalid option.
 	e, _ := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(window),
 		zstd.WithLowerEncoderMem(true), zstd.WithZeroFrames(true))
-	return zstdEncoder{e}
+	return &zstdEncoder{zstd: e}
 }
 
-func (e zstdEncoder) encode(to []byte, b *block) []byte { return e.zstd.EncodeAll(b.text, to) }
+func (e *zstdEncoder) encode(to []byte, b *block) []byte {
+	if e.out = *bytes.NewBuffer(to); b.first {
+		e.zstd.Reset(&e.out)
+	}
+	if e.zstd.Write(b.text); b.last {
+		e.zstd.Close()
+	}
+	return e.out.Bytes()
+}

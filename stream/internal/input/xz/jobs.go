@@ -8,9 +8,6 @@ import (
 	"github.com/talstream/talstream/stream/internal/input/packed"
 )
 
-// maxHeld bounds the memory of all jobs. It has room for two blocks of xz's default level.
-const maxHeld = 64 << 20
-
 // minJobSize is the size of the smallest block that is worth a thread.
 var minJobSize int64 = 128 << 10
 

@@ -36,12 +36,12 @@ type Reader struct {
 	err error  // follows out
 }
 
-// Reset starts on another input, and keeps the memory.
-func (r *Reader) Reset(src packed.Source, maxWindow int64, threads int) {
+// Reset starts on another input, and keeps the memory. The blocks on other threads may hold up to budget.
+func (r *Reader) Reset(src packed.Source, maxWindow int64, threads int, budget int64) {
 	r.Stop()
 	r.in.Reset(src)
 	r.maxWindow, r.inStream, r.inBlock, r.err = maxWindow, false, false, nil
-	r.jobs.threads, r.jobs.budget = threads, min(maxWindow, maxHeld)
+	r.jobs.threads, r.jobs.budget = threads, min(maxWindow, budget)
 }
 
 // Stop ends the other threads, and frees what they used.

@@ -30,7 +30,7 @@ func TestMain(m *testing.M) {
 var shared Reader
 
 func decode(src *packedtest.Source, threads int) ([]byte, error) {
-	shared.Reset(src, testWindow, threads)
+	shared.Reset(src, testWindow, threads, testWindow)
 	defer shared.Stop()
 	return io.ReadAll(io.LimitReader(&shared, testOutput))
 }
@@ -113,7 +113,7 @@ func TestJobsKeepToTheirBounds(t *testing.T) {
 		jobs      int
 	}{{1, testWindow, 0}, {2, testWindow, 2}, {8, testWindow, 3}, {8, 6 << 20, 2}, {8, 4 << 20, 0}} {
 		var r Reader
-		r.Reset(&packedtest.Source{Data: packedtest.File(t, "long.xz")}, c.maxWindow, c.threads)
+		r.Reset(&packedtest.Source{Data: packedtest.File(t, "long.xz")}, c.maxWindow, c.threads, testWindow)
 		most := 0
 		for r.err == nil {
 			_, r.err = r.next()
@@ -142,7 +142,7 @@ func TestASilentPipeHoldsNothingBack(t *testing.T) {
 func TestStopLeavesNoGoroutine(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var r Reader
-		r.Reset(&packedtest.Source{Data: packedtest.File(t, "long.xz")}, testWindow, 4)
+		r.Reset(&packedtest.Source{Data: packedtest.File(t, "long.xz")}, testWindow, 4, testWindow)
 		r.Read(make([]byte, 1))
 		r.Stop()
 	})
@@ -161,7 +161,7 @@ func BenchmarkReader(b *testing.B) {
 		for threads := 1; threads <= 2; threads++ {
 			b.Run(fmt.Sprint(name, "/", threads), func(b *testing.B) {
 				for b.Loop() {
-					shared.Reset(&packedtest.Source{Data: data}, testWindow, threads)
+					shared.Reset(&packedtest.Source{Data: data}, testWindow, threads, testWindow)
 					n, _ := io.Copy(io.Discard, &shared)
 					b.SetBytes(n)
 				}
