@@ -157,7 +157,7 @@ func (e *Env) Lookup(name Key) (Value, error) {
 	return e.Host.Resolve(name)
 }
 
-const arenaChunk = 16 << 10
+const arenaChunk = 32 << 10
 
 // Scratch returns an empty buffer in which to build a string for Keep. Between the two calls
 // nothing else may use e: evaluate operands, and take their Text, first.

@@ -13,6 +13,9 @@ var emptyList = new(sequence).value()
 
 // items compiles something to iterate over. A child that an XML element lacks has no items.
 func (c *compiler) items(x syntax.Expr) code {
+	if run, ok := c.iterated(x); ok {
+		return run
+	}
 	run := c.access(x, true)
 	return func(env *scope.Env) (value, error) {
 		v, err := run(env)

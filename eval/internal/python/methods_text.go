@@ -2,6 +2,7 @@ package python
 
 import (
 	"strings"
+	"sync"
 
 	"github.com/talstream/talstream/eval/internal/python/chars"
 	"github.com/talstream/talstream/scope"
@@ -121,9 +122,21 @@ func isdigitMethod(s string, _ args) (value, error) {
 	return scope.BoolOf(s != "" && strings.TrimLeftFunc(s, chars.IsDigit) == ""), nil
 }
 
+// drafts are for text that may be long, and whose parts need env.Scratch themselves.
+var drafts = sync.Pool{New: func() any { return new([]byte) }}
+
 func joinMethod(separator string, a args) (value, error) {
-	var draft [draftSize]byte
-	out := draft[:0]
+	if w, ok := as[*words](a.at(1)); ok {
+		_, size := a.at(1).Container()
+		return w.join(size, separator, a.env)
+	}
+	draft := drafts.Get().(*[]byte)
+	out := (*draft)[:0]
+	defer func() {
+		if *draft = out; cap(out) <= 64<<10 {
+			drafts.Put(draft)
+		}
+	}()
 	for c, i := iterate(a.at(1)), 0; ; i++ {
 		item, err := c.next(a.env)
 		switch {
@@ -194,7 +207,7 @@ func splitMethod(s string, a args) (value, error) {
 	if separator == "" {
 		return missing, valueError("the separator of split() cannot be empty").WithHint("for the characters, use list(...)")
 	}
-	parts := new(sequence)
+	parts := newSequence()
 	for more := true; more && err == nil; most-- {
 		part := s
 		if more = most != 0; more {
@@ -206,16 +219,16 @@ func splitMethod(s string, a args) (value, error) {
 }
 
 func splitAtBlanks(s string, most int64, env *scope.Env) (value, error) {
-	parts := new(sequence)
+	parts := newSequence()
 	for ; ; most-- {
-		if s = strings.TrimLeftFunc(s, chars.IsSpace); s == "" {
+		start, end := chars.NextWord(s)
+		if start == len(s) {
 			return parts.value(), nil
 		}
-		end := strings.IndexFunc(s, chars.IsSpace)
-		if end < 0 || most == 0 {
+		if most == 0 {
 			end = len(s)
 		}
-		if err := parts.add(scope.StringOf(s[:end]), env); err != nil {
+		if err := parts.add(scope.StringOf(s[start:end]), env); err != nil {
 			return missing, err
 		}
 		s = s[end:]

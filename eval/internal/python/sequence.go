@@ -47,6 +47,16 @@ func pair(a, b value) value {
 	return p.value()
 }
 
+// newSequence returns an empty list that has room for a few items.
+func newSequence() *sequence {
+	p := new(struct {
+		sequence
+		room [4]value
+	})
+	p.items = p.room[:0]
+	return &p.sequence
+}
+
 // sequenceOf returns a list or tuple that keeps items, which are known to be within the limit.
 func sequenceOf(items []value, tuple bool) value {
 	s := &sequence{items: items, tuple: tuple}

@@ -35,12 +35,11 @@ var expansions = sync.OnceValue(func() map[rune]expansion {
 
 // AppendUpper appends s.upper().
 func AppendUpper(dst []byte, s string) []byte {
-	for _, r := range All(s) {
-		switch {
-		case 'a' <= r && r <= 'z':
-			dst = append(dst, byte(r)-'a'+'A')
+	for size := 0; s != ""; s = s[size:] {
+		var r rune
+		switch r, size = Decode(s); {
 		case r < utf8.RuneSelf:
-			dst = append(dst, byte(r))
+			dst, size = appendRecased(dst, s, 'a')
 		case mayExpand(r):
 			dst = append(dst, expansions()[r].upper...)
 		default:
@@ -52,15 +51,14 @@ func AppendUpper(dst []byte, s string) []byte {
 
 // AppendLower appends s.lower().
 func AppendLower(dst []byte, s string) []byte {
-	for i, r := range All(s) {
-		switch {
-		case 'A' <= r && r <= 'Z':
-			dst = append(dst, byte(r)-'A'+'a')
-		case r < utf8.RuneSelf:
-			dst = append(dst, byte(r))
-		default:
-			dst = appendLowerAt(dst, s, i, r)
+	for i, size := 0, 0; i < len(s); i += size {
+		if s[i] < utf8.RuneSelf {
+			dst, size = appendRecased(dst, s[i:], 'A')
+			continue
 		}
+		var r rune
+		r, size = Decode(s[i:])
+		dst = appendLowerAt(dst, s, i, r)
 	}
 	return dst
 }

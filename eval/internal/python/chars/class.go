@@ -8,7 +8,12 @@ import (
 )
 
 // IsSpace reports whether strip and split take r for blank space.
-func IsSpace(r rune) bool { return unicode.IsSpace(r) || 0x1C <= r && r <= 0x1F }
+func IsSpace(r rune) bool {
+	if r < 0x85 {
+		return '\t' <= r && r <= '\r' || 0x1C <= r && r <= ' '
+	}
+	return unicode.IsSpace(r)
+}
 
 // IsLineEnd reports whether splitlines breaks at r.
 func IsLineEnd(r rune) bool {

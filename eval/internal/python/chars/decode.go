@@ -65,23 +65,31 @@ func IndexSurrogate(s string) int {
 }
 
 // Count returns the number of characters in s.
-func Count(s string) int {
-	n := utf8.RuneCountInString(s)
-	for i := IndexSurrogate(s); i >= 0; i = IndexSurrogate(s) {
-		n, s = n-(surrogateSize-1), s[i+surrogateSize:]
+func Count(s string) (n int) {
+	for {
+		ascii := asciiLen(s)
+		if n += ascii; ascii == len(s) {
+			return n
+		}
+		for s = s[ascii:]; s != "" && s[0] >= utf8.RuneSelf; n++ {
+			_, size := Decode(s)
+			s = s[size:]
+		}
 	}
-	return n
 }
 
 // Offset returns where character n of s starts, or len(s) if it has no such character.
-func Offset(s string, n int64) int {
-	for i := range All(s) {
-		if n <= 0 {
-			return i
+func Offset(s string, n int64) (i int) {
+	for n > 0 && i < len(s) {
+		if s[i] < utf8.RuneSelf {
+			ascii := asciiLen(s[i:][:min(n, int64(len(s)-i))])
+			i, n = i+ascii, n-int64(ascii)
+		} else {
+			_, size := Decode(s[i:])
+			i, n = i+size, n-1
 		}
-		n--
 	}
-	return len(s)
+	return i
 }
 
 // MaskSurrogates returns s with U+FFFD for each half of a surrogate pair. That has the same size,

@@ -59,8 +59,7 @@ func AppendURLQuoted(dst []byte, s, safe string) []byte {
 	const hex = "0123456789ABCDEF"
 	for i := range len(s) {
 		switch c := s[i]; {
-		case 'a' <= c|0x20 && c|0x20 <= 'z', '0' <= c && c <= '9', c == '_', c == '.', c == '-', c == '~',
-			c < utf8.RuneSelf && strings.IndexByte(safe, c) >= 0:
+		case unreserved[c], c < utf8.RuneSelf && strings.IndexByte(safe, c) >= 0:
 			dst = append(dst, c)
 		default:
 			dst = append(dst, '%', hex[c>>4], hex[c&15])
@@ -68,3 +67,11 @@ func AppendURLQuoted(dst []byte, s, safe string) []byte {
 	}
 	return dst
 }
+
+// unreserved has the bytes that a URL never quotes.
+var unreserved = func() (set [256]bool) {
+	for c := range set {
+		set[c] = 'a' <= c|0x20 && c|0x20 <= 'z' || '0' <= c && c <= '9' || c == '_' || c == '.' || c == '-' || c == '~'
+	}
+	return set
+}()

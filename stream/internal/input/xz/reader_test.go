@@ -134,7 +134,7 @@ func TestASilentPipeHoldsNothingBack(t *testing.T) {
 			if got.Len() != len(want) {
 				t.Errorf("cut at %d: waits after %d bytes of %d", cut, got.Len(), len(want))
 			}
-		}}, testWindow, 3)
+		}}, testWindow, 3, testWindow)
 		got.ReadFrom(&shared)
 	}
 }
