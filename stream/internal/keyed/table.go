@@ -46,6 +46,12 @@ func (t *Table) AddRecord(key string, r Record) error {
 // Find returns the record of a key, or the zero Value, and whether the key was added more than once.
 func (t *Table) Find(key string) (record scope.Value, repeated bool, _ error) {
 	defer runtime.KeepAlive(t) // or its index might be closed
+	if !t.keepsAll {
+		if text, ok := t.index.FindNext(key); ok && len(text) > 0 && len(text) < worthKeeping {
+			record, err := t.packer.Unpack(text)
+			return record, false, err
+		}
+	}
 	found, ok, err := t.index.Find(key)
 	if !ok || len(found.Value) == 0 {
 		if ok {

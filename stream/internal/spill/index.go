@@ -5,6 +5,7 @@ import (
 	"errors"
 	"hash/maphash"
 	"math/bits"
+	"sync/atomic"
 
 	"github.com/talstream/talstream/stream/internal/spool"
 )
@@ -27,6 +28,12 @@ type Index struct {
 	parts   []part
 	slots   int         // in all parts
 	onDisk  spool.Spool // the parts that did not get memory
+	repeats bool        // some key was added more than once
+
+	// Keys are often asked for in the order in which they were added. Then the next entry saves a look
+	// at the table, which would miss the processor's cache. This is where the last one that was found
+	// ends, and is negative unless that followed the one before.
+	lastEnd atomic.Int64
 }
 
 // part is an open-addressing table with linear probing.
@@ -81,22 +88,22 @@ func (x *Index) Add(key string, head, rest []byte) error {
 // Size returns the number of bytes in the keys and values, and the number of slots.
 func (x *Index) Size() (bytes int64, slots int) { return x.log.Size(), x.slots }
 
-// entry reads the key and the value at an offset of the log.
-func (x *Index) entry(offset int64) (key, value []byte, err error) {
+// entry reads the key and the value at an offset of the log, and returns where they end.
+func (x *Index) entry(offset int64) (key, value []byte, end int64, err error) {
 	const guess = 2*binary.MaxVarintLen64 + 12
 	b, err := x.log.Bytes(offset, guess+int(x.log.Size()/int64(x.count))*5/4)
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, 0, err
 	}
 	keySize, n := binary.Uvarint(b)
 	valueSize, m := binary.Uvarint(b[n:])
 	start, size := n+m, int(keySize+valueSize)
 	if b = b[start:]; len(b) < size {
 		if b, err = x.log.Bytes(offset+int64(start), size); err != nil {
-			return nil, nil, err
+			return nil, nil, 0, err
 		}
 	}
-	return b[:keySize], b[keySize:size:size], nil
+	return b[:keySize], b[keySize:size:size], offset + int64(start+size), nil
 }
 
 // locate returns the part that a hash belongs to. The bits that choose it, the slot in it and the tag hardly overlap.
@@ -119,6 +126,20 @@ type Found struct {
 	Repeated bool   // the key was added more than once
 }
 
+// FindNext is the short cut of Find for a key that was added after the last one found. It gives no Slot.
+func (x *Index) FindNext(key string) (value []byte, ok bool) {
+	offset := x.lastEnd.Load()
+	if offset <= 0 || offset == x.log.Size() || x.repeats {
+		return nil, false
+	}
+	other, value, end, err := x.entry(offset)
+	if err != nil || string(other) != key {
+		return nil, false // Find will meet the error
+	}
+	x.lastEnd.Store(end)
+	return value, true
+}
+
 // Find looks for a key.
 func (x *Index) Find(key string) (_ Found, ok bool, _ error) {
 	hash := maphash.String(x.seed, key)
@@ -138,7 +159,12 @@ func (x *Index) Find(key string) (_ Found, ok bool, _ error) {
 			return Found{}, false, nil
 		}
 		if tagOf(slot) == tagOf(hash) {
-			if other, value, err := x.entry(int64(slot>>offsetShift) - 1); err != nil || string(other) == key {
+			offset := int64(slot>>offsetShift) - 1
+			if other, value, end, err := x.entry(offset); err != nil || string(other) == key {
+				if last := x.lastEnd.Load(); offset != max(last, -last) {
+					end = -end
+				}
+				x.lastEnd.Store(end)
 				return Found{value, p.first + i, slot&repeatedBit != 0}, err == nil, err
 			}
 		}

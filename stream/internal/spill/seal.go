@@ -74,15 +74,15 @@ func (x *Index) insert(p *part, pending []byte) error {
 		case tagOf(slot) != tagOf(hash):
 			continue
 		default:
-			earlier, _, err := x.entry(int64(slot>>offsetShift) - 1)
-			key, _, err2 := x.entry(int64(offset))
+			earlier, _, _, err := x.entry(int64(slot>>offsetShift) - 1)
+			key, _, _, err2 := x.entry(int64(offset))
 			if err := cmp.Or(err, err2); err != nil {
 				return err
 			}
 			if !bytes.Equal(earlier, key) {
 				continue
 			}
-			slot |= repeatedBit
+			slot, x.repeats = slot|repeatedBit, true
 		}
 		binary.LittleEndian.PutUint64(p.slots[i*slotSize:], slot)
 		return nil

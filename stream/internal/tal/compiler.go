@@ -18,6 +18,7 @@ type Compiler struct {
 	statements   map[cacheKey]*Statements
 	bodies       map[cacheKey]*Body
 	patterns     map[cacheKey]*pattern
+	lastPattern  *pattern
 	placeholders map[placeholderKey]*Element
 	cached       int    // about how many bytes the maps hold
 	key          []byte // the statements of the last tag, as written

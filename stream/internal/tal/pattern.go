@@ -17,6 +17,7 @@ import (
 
 // pattern is the statements of the tags that are the same but for their literals.
 type pattern struct {
+	key      cacheKey
 	first    string // as they were first seen
 	literals []literal
 	varies   []bool // for each literal
@@ -71,12 +72,16 @@ func (c *Compiler) byPattern(el *Element) bool {
 		skeleton, end = append(append(skeleton, text[end:l.from]...), 0), l.to
 	}
 	c.skeleton = append(skeleton, text[end:]...)
-	p := c.patterns[cacheKey{context: el.Context, text: borrow.String(c.skeleton)}]
-	if p == nil {
+	key, p := cacheKey{context: el.Context, text: borrow.String(c.skeleton)}, c.lastPattern
+	if p == nil || p.key != key {
+		p = c.patterns[key]
+	}
+	if c.lastPattern = p; p == nil {
 		n := len(c.literals)
 		c.makeRoom(1024 + 32*len(text))
-		c.patterns[cacheKey{context: el.Context, text: string(c.skeleton)}] =
-			&pattern{first: strings.Clone(text), literals: slices.Clone(c.literals), varies: make([]bool, n), fixed: make([]bool, n)}
+		key.text = strings.Clone(key.text)
+		c.patterns[key] =
+			&pattern{key: key, first: strings.Clone(text), literals: slices.Clone(c.literals), varies: make([]bool, n), fixed: make([]bool, n)}
 		return false
 	}
 

@@ -1,0 +1,35 @@
+package spill
+
+import (
+	"strconv"
+	"testing"
+)
+
+func TestTheNextEntryIsWhatFindGives(t *testing.T) {
+	for _, repeats := range []bool{false, true} {
+		budget := NewBudget(DefaultSize, t.TempDir())
+		defer budget.Close()
+		x := NewIndex(budget)
+		defer x.Close()
+		for i := range 10 {
+			if key := i; x.Add(strconv.Itoa(key), nil, []byte{byte(i)}) != nil || repeats && x.Add(strconv.Itoa(key+1), nil, nil) != nil {
+				t.Fatal("cannot add")
+			}
+		}
+		if err := x.Seal(); err != nil {
+			t.Fatal(err)
+		}
+		shortCuts := 0
+		for _, i := range []int{0, 1, 2, 5, 6, 7, 8, 9, 9, 11, 3} {
+			value, ok := x.FindNext(strconv.Itoa(i))
+			if !ok {
+				x.Find(strconv.Itoa(i))
+			} else if shortCuts++; len(value) != 1 || int(value[0]) != i {
+				t.Errorf("key %d gave %v", i, value)
+			}
+		}
+		if want := map[bool]int{false: 5}[repeats]; shortCuts != want {
+			t.Errorf("repeats %v: %d short cuts, want %d", repeats, shortCuts, want)
+		}
+	}
+}
