@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -63,14 +64,7 @@ func (j *job) checkAll(ctx context.Context) error {
 		return err
 	}
 	if j.template == "" && len(j.rules) > 0 {
-		if isTerminal(j.std.in) {
-			return nil
-		}
-		buffered := bufio.NewReader(j.std.in)
-		if _, err := buffered.Peek(1); err == io.EOF {
-			return nil
-		}
-		j.std.in = buffered
+		j.std.in = orAnyDocument(j.std.in)
 	}
 	document, closeDocument, err := j.open(j.templatePath())
 	if err != nil {
@@ -88,6 +82,17 @@ func (j *job) checkAll(ctx context.Context) error {
 		return fmt.Errorf("the check gave %s (--strict)", count(int64(len(warnings)), "warning"))
 	}
 	return err
+}
+
+// orAnyDocument returns in or, if that has nothing, a document that lets the flags be checked.
+func orAnyDocument(in io.Reader) io.Reader {
+	if !isTerminal(in) {
+		buffered := bufio.NewReader(in)
+		if _, err := buffered.Peek(1); err != io.EOF {
+			return buffered
+		}
+	}
+	return strings.NewReader("<_/>")
 }
 
 // prepare completes the options with what must be read from disk: the folders and the rules.

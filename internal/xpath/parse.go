@@ -123,7 +123,7 @@ func parseKey(text string) (*Step, *scope.Fault) {
 
 // Check returns what is wrong with a key as a step in XML, or nil. The offset is one in the key.
 func Check(key scope.Key) *scope.Fault {
-	if key.Index >= 0 || key.Text == "name()" {
+	if name := strings.TrimPrefix(key.Text, "@"); key.Index >= 0 || key.Text == "name()" || name != "" && xmlname.Len(name) == len(name) {
 		return nil
 	}
 	p := parser{text: key.Text}

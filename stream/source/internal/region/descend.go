@@ -57,6 +57,9 @@ func (d *descent) Fill(spent scope.Batch) (_ scope.Batch, err error) {
 				return l.itself, nil
 			}
 		case children.Streamed():
+			if c, ok := l.children.(*cursor); ok {
+				c.pause() // or each level would keep a window
+			}
 			if isItem, err := d.enter(children, l.states); err != nil {
 				return nil, err
 			} else if isItem {

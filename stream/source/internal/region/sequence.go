@@ -82,6 +82,12 @@ func (c *cursor) Fill(spent scope.Batch) (scope.Batch, error) {
 	return b, nil
 }
 
+func (c *cursor) pause() {
+	c.of.in.reading.Lock()
+	defer c.of.in.reading.Unlock()
+	c.pass.pause()
+}
+
 // Open implements scope.Stream.
 func (q *sequence) Open(_ int64, reversed bool) (scope.Cursor, error) {
 	return q.open(reversed, q.demand.Once())
