@@ -130,7 +130,7 @@ func (w *Window) slide(keep int) {
 // the last one ends just above the limit.
 func (w *Window) largeSize(held int) int {
 	size := w.Limit + 4*Size
-	if size < held+Size {
+	if size < held+Size || held < 8*Size { // most stop growing soon, at the size of a record that is held
 		return 2 * held
 	}
 	for size/8 >= 2*held {

@@ -1,6 +1,8 @@
 package json
 
 import (
+	"math"
+	"slices"
 	"strings"
 	"sync"
 	"unsafe"
@@ -42,7 +44,7 @@ func (t *tree) indexAll() {
 	p.padded = append(append(p.padded[:0], t.text...), '\n')
 	p.text, p.end = vector.BytesOf(p.padded), len(p.padded)
 	p.bitmaps.Classify(classes, p.padded, 0)
-	p.member(t, 0, false, 0, len(t.text))
+	p.member(t, 0, false, 0, len(t.text), math.MaxInt)
 }
 
 // index adds the nodes of a value that is a part of t.text.
@@ -159,13 +161,19 @@ func (s *skimmer) scalar(p int) int {
 }
 
 // member adds the nodes of the value at p, which has a key before it if keyed, and returns its
-// end, or 0. Offsets are moved by shift. Containers may nest depth deep.
-func (s *skimmer) member(t *tree, p int, keyed bool, shift, depth int) int {
+// end, or 0. Offsets are moved by shift. Containers may nest depth deep, and the nodes stop growing at about most.
+func (s *skimmer) member(t *tree, p int, keyed bool, shift, depth, most int) int {
 	text, strings := s.text, s.bitmaps.Planes[stringPlane]
 	nodes := t.nodes
 	// While a container is open, its after is its parent, and escaped says whether that is an object.
 	parent := int32(-1)
 	for p < s.end {
+		if len(nodes) == cap(nodes) {
+			if len(nodes) >= most {
+				return 0
+			}
+			nodes = slices.Grow(nodes, len(nodes)+1) // append would leave more garbage on the way
+		}
 		nodes = append(nodes, entry{})
 		n := &nodes[len(nodes)-1]
 		if keyed {

@@ -3,6 +3,7 @@ package json
 import (
 	"bytes"
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -67,7 +68,7 @@ func (w *walker) Gather(held format.Members) {
 			}
 			p = s.space(p + 1)
 		}
-		end := s.member(&m.tree, p, w.in.syntax == inObject, shift, w.limits.Depth-w.in.depth)
+		end := s.member(&m.tree, p, w.in.syntax == inObject, shift, w.limits.Depth-w.in.depth, 3*format.MaxNodes)
 		if end == 0 || end-p > w.limits.Record || !w.endsMember(end) {
 			m.nodes = m.nodes[:top]
 			break
@@ -178,7 +179,7 @@ func (w *walker) Hold(held format.Members, limit int, tolerant bool) (ok bool, b
 		s := &w.skimmer
 		s.text, s.end, w.moved = vector.BytesOf(w.Buf), w.Pos, true
 		s.bitmaps.Classify(classes, w.Buf[:s.end], w.kept)
-		s.member(&m.tree, w.kept, skipped > 0, -w.kept, w.limits.Depth)
+		s.member(&m.tree, w.kept, skipped > 0, -w.kept, w.limits.Depth, math.MaxInt)
 	}
 	return true, bad, nil
 }
