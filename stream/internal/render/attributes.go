@@ -14,6 +14,10 @@ type assignment struct {
 	matched   bool   // the tag has it already
 }
 
+func (a *assignment) removes() bool {
+	return a.insertion.value.Kind() == scope.Null && a.Referent == nil
+}
+
 // fewAssignments is the most that are searched one by one.
 const fewAssignments = 8
 
@@ -22,6 +26,20 @@ func (c *Change) SetsAttributes() bool { return len(c.set) > 0 }
 
 // find returns the assignment to an attribute, or nil.
 func (c *Change) find(name string) *assignment {
+	if c.sketch&sketchOf(name) == 0 && !c.r.language.HTML {
+		return nil
+	}
+	return c.search(name)
+}
+
+func sketchOf(name string) uint64 {
+	if name == "" {
+		return 1
+	}
+	return 1 << ((uint(name[0]) + 7*uint(len(name))) % 64)
+}
+
+func (c *Change) search(name string) *assignment {
 	if c.byName != nil {
 		if i, ok := c.byName[c.r.language.Fold(name)]; ok {
 			return &c.set[i]
@@ -81,6 +99,7 @@ func (c *Change) put(next *assignment) {
 		*earlier = *next
 		return
 	}
+	c.sketch |= sketchOf(next.Name)
 	if c.set = append(c.set, *next); len(c.set) > fewAssignments {
 		if c.byName == nil {
 			c.byName = make(map[string]int, len(next.insertion.owner.Attributes))
@@ -110,7 +129,9 @@ func (c *Change) writeAttributes(t *markup.StartTag, opened bool) error {
 		kept := &t.Kept[i]
 		if i >= len(c.matches) || c.matches[i] == nil {
 			c.r.Out.KeepAttribute(t, kept)
-		} else if err := c.writeAttribute(c.matches[i], t.Space(kept), c.r.language.Spelling(kept.NameIn(t.Text), c.matches[i].Assignment), t.Text[kept.Name:kept.End]); err != nil {
+		} else if a := c.matches[i]; a.removes() {
+			continue
+		} else if err := c.writeAttribute(a, t.Space(kept), c.r.language.Spelling(kept.NameIn(t.Text), a.Assignment), t.Text[kept.Name:kept.End]); err != nil {
 			return err
 		}
 	}

@@ -24,6 +24,7 @@ type Change struct {
 
 	matches []*assignment // for each attribute of the tag that is being written
 	set     []assignment
+	sketch  uint64         // a bit for each name in set, so that most others need no search
 	byName  map[string]int // into set, once that is too long to search
 }
 
@@ -67,6 +68,7 @@ func (c *Change) Copy() *Change {
 	other := c.r.NewChange()
 	other.content, other.replace, other.omit = c.content, c.replace, c.omit
 	other.name, other.nameFrom, other.named = c.name, c.nameFrom, c.named
+	other.sketch = c.sketch
 	other.set, other.byName = append(other.set, c.set...), maps.Clone(c.byName)
 	return other
 }
