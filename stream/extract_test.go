@@ -156,3 +156,13 @@ func TestStagesGiveTheSameOnThreads(t *testing.T) {
 		}
 	}
 }
+
+func TestTheDTDOfOneDocumentLeavesAnotherAlone(t *testing.T) {
+	const plain, defaults = `<l><i>1</i></l>`, `<!DOCTYPE l [<!ATTLIST i a CDATA "b">]><l><i>2</i></l>`
+	for _, rule := range []string{`<tal:rule match="i" select=""/>`, `<tal:rule match="i"/>`} {
+		check(t, []scenario{{
+			name: rule, doc: plain + defaults, rules: rule, opts: Options{Fragment: true, OutputFormat: FormatNDJSON},
+			want: "\"1\"\n" + `{"@a":"b","#text":"2"}` + "\n",
+		}})
+	}
+}

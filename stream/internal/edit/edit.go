@@ -16,6 +16,7 @@ import (
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/records"
 	"github.com/talstream/talstream/stream/internal/render"
 	"github.com/talstream/talstream/stream/internal/tal"
 	"github.com/talstream/talstream/stream/internal/window"
@@ -113,7 +114,7 @@ func (e *editor) stream(depth int) (end []byte, err error) {
 		}
 		switch t.Kind {
 		case markup.Start:
-			e.rules.dtd.Store(s.DTD)
+			e.noteDTD()
 			err, seam = e.editStreamed(t), true
 		case markup.End, markup.Done:
 			return t.Tag, nil
@@ -124,6 +125,14 @@ func (e *editor) stream(depth int) (end []byte, err error) {
 		if err != nil {
 			return nil, err
 		}
+	}
+}
+
+// noteDTD tells the stages that convert the output of the DTD that it is under. What is selected needs none.
+func (e *editor) noteDTD() {
+	if dtd := e.scanner.DTD; e.rules.Kind == records.Document && e.rules.dtd.Load() != dtd {
+		e.r.Out.Flush() // an error stays in the writer
+		e.rules.dtd.Store(dtd)
 	}
 }
 

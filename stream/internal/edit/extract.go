@@ -9,6 +9,7 @@ import (
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/records"
+	"github.com/talstream/talstream/stream/internal/render"
 	"github.com/talstream/talstream/stream/internal/writer"
 )
 
@@ -23,6 +24,7 @@ func (set *Rules) findKind() error {
 			continue
 		}
 		kind := records.Select
+		rule.values = make([]render.Optional, len(rule.Fields))
 		for _, f := range rule.Fields {
 			if kind = records.Rows; f.Name == "" {
 				kind = records.Lines
@@ -77,7 +79,7 @@ func (t *target) writeRow() (err error) {
 	var last *rule
 	for _, rule := range t.rules {
 		for i, column := range rule.columns {
-			if e.row[column], err = e.r.Field(rule.Element, rule.Fields[i].Value); err != nil {
+			if e.row[column], err = e.r.Field(rule.Element, rule.Fields[i].Value, &rule.values[i]); err != nil {
 				return err
 			}
 			last = rule

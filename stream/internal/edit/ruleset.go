@@ -10,6 +10,7 @@ import (
 	"github.com/talstream/talstream/stream/internal/library"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/records"
+	"github.com/talstream/talstream/stream/internal/render"
 	"github.com/talstream/talstream/stream/internal/tal"
 	"github.com/talstream/talstream/stream/source"
 )
@@ -45,8 +46,9 @@ type step struct {
 // rule is a rule, and what has become of it in this run.
 type rule struct {
 	*tal.Rule
-	columns []int    // of its fields
-	paths   [][]step // of its choices
+	columns []int             // of its fields
+	values  []render.Optional // likewise
+	paths   [][]step          // of its choices
 	matched atomic.Bool
 	passed  atomic.Bool                 // its condition has been true, or does not depend on the data
 	drop    atomic.Pointer[fault.Error] // describes the first time that it was not

@@ -29,12 +29,16 @@ func (s *sample) note(t *source.Tree, node int) {
 	}
 }
 
-// Warnings has one for each rule that has matched nothing, or has dropped all that it matched.
+// Warnings has one for each rule that has matched nothing, or has dropped all that it matched,
+// and for each field that never had a value.
 func (set *Rules) Warnings() (warnings []*fault.Error) {
 	seen := set.names.seen
 	for _, rule := range set.all {
 		if drop := rule.drop.Load(); drop != nil && !rule.passed.Load() {
 			warnings = append(warnings, drop)
+		}
+		for i := range rule.values {
+			warnings = rule.values[i].AppendWarning(warnings)
 		}
 		if rule.matched.Load() {
 			continue

@@ -56,7 +56,7 @@ type Run struct {
 	places   writer.Places
 	roots    records.Roots
 	warnings warnings
-	optional sync.Map    // an *optional for each *tal.Expr
+	sortKeys []Optional
 	sharing  atomic.Bool // workers are rendering
 }
 
@@ -121,7 +121,6 @@ type Renderer struct {
 	flushed     time.Time
 	framed      bool            // the record in hand has been
 	scratch     []byte          // for a key or a row
-	hadValue    []*tal.Expr     // the optional expressions that have had one
 	warned      map[string]bool // the keys of the warnings that it has given
 	audit       audit
 	recordLoops int // how many have begun
@@ -147,6 +146,9 @@ func New(run *Run, sink io.Writer) *Renderer {
 	run.shared.Limit = run.Library.Markup.Limits.Record
 	run.shared.Done, run.shared.Cause = run.Ctx.Done(), func() error { return context.Cause(run.Ctx) }
 	run.places.Sink, run.places.Waiting.Dir, run.roots.Next = &run.roots, run.TempDir, sink
+	if run.Keys != nil {
+		run.sortKeys = make([]Optional, len(run.Keys.Sorts))
+	}
 	r := newRenderer(run, &run.places, writer.Config{Size: bufferSize, Retain: 16 * bufferSize})
 	r.Records.Log, r.referents, r.flushed = run.Reject, new(scope.Members), time.Now()
 	return r

@@ -74,8 +74,8 @@ func (r *Renderer) writeKeys() (err error) {
 	required := func(e *tal.Expr) (scope.Value, error) { return e.Eval(&r.Env) }
 	write(r.Keys.Split, required, r.appendSplitKey)
 	write(r.Keys.Unique, required, func(v scope.Value) ([]byte, error) { return order.AppendUniqueKey(r.scratch[:0], v, &r.Env) })
-	for _, key := range r.Keys.Sorts {
-		write(key.Expr, func(e *tal.Expr) (scope.Value, error) { return r.evaluateOptional(keysElement, e) },
+	for i, key := range r.Keys.Sorts {
+		write(key.Expr, func(e *tal.Expr) (scope.Value, error) { return r.sortKeys[i].evaluate(r, keysElement, e) },
 			func(v scope.Value) ([]byte, error) {
 				return order.AppendSortKey(r.scratch[:0], v, key.Reversed, &r.Env)
 			})
@@ -94,42 +94,34 @@ func (r *Renderer) appendSplitKey(v scope.Value) ([]byte, error) {
 	return append(r.scratch[:0], text...), err
 }
 
-// optional is what has become of an expression that a record need not have a value for.
-type optional struct {
+// Optional is what has become, in a run, of an expression that a record need not have a value for.
+type Optional struct {
 	had     atomic.Bool
-	warning atomic.Pointer[fault.Error] // for the case that none has
+	warning atomic.Pointer[fault.Error]
 }
 
-// evaluateOptional evaluates a field or a sort key. What a record lacks gives the zero Value.
-func (r *Renderer) evaluateOptional(el *tal.Element, e *tal.Expr) (scope.Value, error) {
+// AppendWarning appends one if the expression never had a value.
+func (o *Optional) AppendWarning(warnings []*fault.Error) []*fault.Error {
+	if w := o.warning.Load(); w != nil && !o.had.Load() {
+		return append(warnings, w)
+	}
+	return warnings
+}
+
+// evaluate evaluates a field or a sort key. What a record lacks gives the zero Value.
+func (o *Optional) evaluate(r *Renderer, el *tal.Element, e *tal.Expr) (scope.Value, error) {
 	v, err := e.Items(&r.Env)
 	if f, ok := err.(*scope.Fault); ok && (f.Type == "KeyError" || f.Type == "IndexError" || f.Type == "TypeError" && e.Path() != nil) {
 		v, err = scope.Value{}, nil
 	}
-	if err != nil || slices.Contains(r.hadValue, e) {
-		return v, err
-	}
-	stored, known := r.optional.Load(e)
-	if !known {
-		stored, _ = r.optional.LoadOrStore(e, new(optional))
-	}
-	switch o := stored.(*optional); {
+	switch {
+	case err != nil || o.had.Load():
 	case v.Kind() != scope.Missing:
 		o.had.Store(true)
-		r.hadValue = append(r.hadValue, e)
 	case o.warning.Load() == nil:
 		o.warning.CompareAndSwap(nil, r.explain(el, e, "no record has a value"))
 	}
-	return v, nil
-}
-
-// warnOfAbsentValues warns of each optional expression that never had a value.
-func (r *Renderer) warnOfAbsentValues() {
-	for _, stored := range r.optional.Range {
-		if o := stored.(*optional); !o.had.Load() && o.warning.Load() != nil {
-			r.Warn(o.warning.Load())
-		}
-	}
+	return v, err
 }
 
 // WriteRow writes the values of a record as a row, or the one value as a line. A fault is blamed on an expression of el.
@@ -161,9 +153,9 @@ func (r *Renderer) culprit(values []scope.Value, el *tal.Element) *tal.Expr {
 }
 
 // Field evaluates a rule's field. What the record lacks gives the zero Value.
-func (r *Renderer) Field(el *tal.Element, e *tal.Expr) (scope.Value, error) {
+func (r *Renderer) Field(el *tal.Element, e *tal.Expr, o *Optional) (scope.Value, error) {
 	r.current = el
-	v, err := r.evaluateOptional(el, e)
+	v, err := o.evaluate(r, el, e)
 	if err != nil {
 		return v, r.failed(el, e, err)
 	}

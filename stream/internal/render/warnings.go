@@ -49,8 +49,10 @@ func (r *Renderer) Warn(w *fault.Error) { r.warn(w.Error(), w) }
 
 // Warnings returns those of the run, which is over, in the order of their places.
 func (r *Renderer) Warnings() []*fault.Error {
-	r.warnOfAbsentValues()
 	all := slices.AppendSeq(r.audit.warnings(r.Records.Counts), maps.Values(r.warnings.byKey))
+	for i := range r.sortKeys {
+		all = r.sortKeys[i].AppendWarning(all)
+	}
 	slices.SortFunc(all, inOrder)
 	return all[:min(len(all), maxWarnings)]
 }
