@@ -148,7 +148,7 @@ func (t *target) bindNode() error {
 	}
 	if tree.DTD.HasMarkup() && t.readsContent() {
 		// As data, the element has the elements that its entities hold.
-		text, err := tree.AppendElement(nil, node, tree.Namespaces, nil)
+		text, err := tree.AppendElement(nil, node, tree.Namespaces)
 		if at := tree.Place(node); err == nil {
 			tree, node = &source.Tree{File: tree.File}, 0
 			if err := e.expander.ParseTree(&tree.Tree, borrow.String(text), at, e.config); err != nil {

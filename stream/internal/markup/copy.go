@@ -6,13 +6,18 @@ import (
 	"github.com/talstream/talstream/stream/internal/borrow"
 )
 
-// AppendElement appends a node so that it means the same where other declarations are in force:
+// AppendElement appends a node so that it stands alone.
+func (t *Tree) AppendElement(dst []byte, node int, outer *Namespaces) ([]byte, error) {
+	return t.AppendElementFor(dst, node, outer, nil)
+}
+
+// AppendElementFor appends a node so that it means the same where other declarations are in force:
 // without need of the DTD, and with those from outside it that its names use and that are missing there.
-func (t *Tree) AppendElement(dst []byte, node int, outer, there *Namespaces) ([]byte, error) {
+func (t *Tree) AppendElementFor(dst []byte, node int, outer, there *Namespaces) ([]byte, error) {
 	return t.appendCopy(dst, t.Markup(node), t.Around(node, outer), there)
 }
 
-// AppendContent is AppendElement for what is between the tags of a node.
+// AppendContent is AppendElementFor with what is between the tags of a node.
 func (t *Tree) AppendContent(dst []byte, node int, outer, there *Namespaces) ([]byte, error) {
 	content, _, _ := t.Content(node)
 	return t.appendCopy(dst, content, t.Around(node, outer).Within(t.Tag(node), t.DTD), there)

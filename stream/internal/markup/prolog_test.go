@@ -36,7 +36,7 @@ func rootsOf(s *Scanner) string {
 		}
 		for node := 0; node < len(tree.Nodes); node = Sibling(tree.Nodes, node) {
 			var err error
-			if out, err = tree.AppendElement(out, node, nil, nil); err != nil {
+			if out, err = tree.AppendElement(out, node, nil); err != nil {
 				return string(out) + describe(err)
 			}
 		}

@@ -134,7 +134,7 @@ func (t *values) AppendCopy(dst []byte, at int64, inner bool, there *markup.Name
 	if inner {
 		dst, err = t.AppendContent(dst, set(at).node(), t.Namespaces, there)
 	} else {
-		dst, err = t.AppendElement(dst, set(at).node(), t.Namespaces, there)
+		dst, err = t.AppendElementFor(dst, set(at).node(), t.Namespaces, there)
 	}
 	return dst, entityFault(err)
 }
