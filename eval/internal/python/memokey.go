@@ -110,7 +110,10 @@ func (v inputValue) text() (string, bool) {
 
 func (v inputValue) hash() uint64 {
 	const sample = 256
+	container, scalar := v.value.Container()
 	switch text, ok := v.text(); {
+	case container == nil: // under the purego tag, maphash panics on a nil interface
+		return maphash.Comparable(hashSeed, scalar)
 	case !ok:
 		return maphash.Comparable(hashSeed, v.value)
 	case len(text) > 2*sample:
