@@ -110,12 +110,15 @@ func (v inputValue) text() (string, bool) {
 
 func (v inputValue) hash() uint64 {
 	const sample = 256
-	container, scalar := v.value.Container()
 	switch text, ok := v.text(); {
-	case container == nil: // under the purego tag, maphash panics on a nil interface
-		return maphash.Comparable(hashSeed, scalar)
 	case !ok:
-		return maphash.Comparable(hashSeed, v.value)
+		// maphash.Comparable would do, but under the purego tag it allocates, and panics on a scalar.
+		container, at := v.value.Container()
+		if c := reflect.ValueOf(container); c.Kind() == reflect.Pointer {
+			at += int64(c.Pointer())
+		}
+		mixed := uint64(at) * 0x9E3779B97F4A7C15
+		return mixed ^ mixed>>32
 	case len(text) > 2*sample:
 		return maphash.String(hashSeed, text[:sample]) + 3*maphash.String(hashSeed, text[len(text)-sample:]) + uint64(len(text))
 	default:
