@@ -23,12 +23,13 @@ func fuzzed(t *testing.T, s scenario, window uint8) (string, bool) {
 	want, err := s.attempt(ctx, way{plain: true})
 	want = unboundPrefix.ReplaceAllString(want, "")
 	for _, w := range []way{{}, {window: 1 + int(window), jobs: 2}} {
-		got, _ := s.attempt(ctx, w)
+		got, other := s.attempt(ctx, w)
 		if got = unboundPrefix.ReplaceAllString(got, ""); ctx.Err() != nil {
 			t.Skip()
 		}
 		// Of several faults, compiling finds another one first than running does.
-		if got != want && (err == nil || len(s.data) == 0 || s.doc == echo) {
+		compiledFirst := w.window == 0 && s.rules == "" && other != nil
+		if got != want && (err == nil || len(s.data) == 0 && !compiledFirst || s.doc == echo) {
 			t.Fatalf("%+v:\n got %q\nwant %q", w, got, want)
 		}
 	}
@@ -56,6 +57,7 @@ func FuzzXML(f *testing.F) {
 	f.Add("<?xml version='1.0'?><a b='&lt;' c=\"\"><!-- c --><![CDATA[]]]]><?p ?>&#x41;é<g:b/></a >", uint8(3))
 	f.Add("<a>\n <b tal:repeat='x python:[1,2]' tal:attributes='k x'>]]<c tal:replace='nothing'/>></b><tal:d on-error='error/type' content='y'/></a>", uint8(9))
 	f.Add("<a><u metal:use-macro='m'><f metal:fill-slot='s'/></u><m metal:define-macro='m'><s metal:define-slot='s' tal:content='referent:r|string:'/></m></a>", uint8(40))
+	f.Add("<a tal:content='unknown'>", uint8(46))
 	f.Fuzz(func(t *testing.T, doc string, window uint8) { checkOutput(t, scenario{doc: doc}, window) })
 }
 
