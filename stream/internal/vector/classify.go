@@ -1,5 +1,6 @@
-// Package vector looks at many bytes at once: with AVX2 where the processor has it, and with a
-// portable twin elsewhere and under the purego build tag.
+// Package vector looks at many bytes at once: with AVX2 on amd64 where the processor has it, with
+// NEON on arm64, and with a portable twin elsewhere and under the purego build tag. The assembly may
+// read beyond the ends of a string, but never from a page that holds none of it.
 package vector
 
 import (
