@@ -38,6 +38,7 @@ type editor struct {
 	matches []*rule // a stack of the rules of each target
 
 	forest   source.Tree
+	piece    markup.Piece   // of a worker
 	expander markup.Scanner // parses an element whose entities hold markup
 	names    *sample
 	stopped  bool // the limit of records has been reached

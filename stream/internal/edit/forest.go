@@ -3,6 +3,8 @@ package edit
 import (
 	"slices"
 
+	"github.com/talstream/talstream/stream/internal/lend"
+
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/render"
@@ -11,10 +13,14 @@ import (
 
 // takeForest reads the children that are whole in the window, and reports whether there are any.
 func (e *editor) takeForest(s *markup.Scanner) bool {
+	s.Forest(e.emptyForest())
+	return len(e.forest.Nodes) > 0
+}
+
+func (e *editor) emptyForest() *markup.Tree {
 	e.forest.Reset()
 	e.forest.File, e.forest.Namespaces = e.name, e.namespaces()
-	s.Forest(&e.forest.Tree)
-	return len(e.forest.Nodes) > 0
+	return &e.forest.Tree
 }
 
 func (e *editor) editForest() error {
@@ -30,6 +36,7 @@ func (e *editor) editForests() (took bool, _ error) {
 			return true, err
 		}
 		if count > 0 && e.names.full() && e.r.CanShare() && !e.rules.ordered {
+			defer e.scanner.Recall()
 			return true, e.r.Share(e.newTask)
 		}
 		if err := e.r.Breathe(); err != nil {
@@ -47,7 +54,22 @@ func (e *editor) newTask(worker *render.Renderer) render.Task {
 		worker.Feed = w
 	}
 	w.name, w.path, w.target = e.name, slices.Clip(e.path), e.target
-	return render.Task{Take: func() (bool, error) { return w.takeForest(e.scanner), nil }, Render: w.editForest}
+	lent := false
+	return render.Task{
+		Take: func() (bool, error) {
+			if lent = e.scanner.Lend(&w.piece) != nil; lent {
+				return true, nil
+			}
+			e.scanner.Recall()
+			return w.takeForest(e.scanner), nil
+		},
+		Render: func() error {
+			if lent && !w.piece.Settle(func() lend.Verdict { return w.piece.Index(w.emptyForest()) }, func() {}) {
+				return nil
+			}
+			return w.editForest()
+		},
+	}
 }
 
 // editNodes edits a stretch of a tree's text, and the nodes that are in it.

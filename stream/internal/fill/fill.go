@@ -34,6 +34,9 @@ type filler struct {
 	memo   memo
 	ahead  lookahead
 
+	workers map[*render.Renderer]*filler
+	piece   *markup.Piece // the document, in a worker
+
 	checking bool        // faults are collected, and do not stop the reading
 	faults   []error     // so collected
 	advice   *tal.Advice // nil unless that is wanted
@@ -57,11 +60,14 @@ func newFiller(r *render.Renderer, in window.Input) *filler {
 	f := &filler{r: r, compiler: &r.Compiler, name: in.Name, document: readerOf(r.Compiler.Tokenize(in, nil))}
 	// What is remembered is output and counts. These have other effects.
 	f.memo.enabled = f.document.xml != nil && r.Reject == nil && !r.Signals && r.Repairs == nil
-	r.Template = f
+	r.Template, f.workers = f, map[*render.Renderer]*filler{}
 	return f
 }
 
 func (f *filler) close() {
+	for _, w := range f.workers {
+		w.close()
+	}
 	for _, l := range f.spare {
 		l.spool.Close()
 	}
@@ -104,8 +110,18 @@ func Check(r *render.Renderer, in window.Input, context *tal.Context) error {
 func (f *filler) copy(rd *reader, depth int, context *tal.Context) (end []byte, _ error) {
 	out := f.r.Out
 	rd.Watch(context.Watch)
+	level := 0 // the depth at which workers are to take over
 	for seam := true; ; {
-		t, err := rd.Next(depth)
+		stop := depth
+		if level > 0 && rd.Depth() > level {
+			stop = level + 1
+		} else if level > 0 {
+			if err := f.share(context); err != nil {
+				return nil, err
+			}
+			level, seam = 0, true
+		}
+		t, err := rd.Next(stop)
 		if err != nil {
 			return nil, err
 		}
@@ -113,13 +129,17 @@ func (f *filler) copy(rd *reader, depth int, context *tal.Context) (end []byte, 
 		if seam && len(text) > 0 {
 			text, seam = text[out.Seam(borrow.String(text)):], false
 		}
-		if _, err := out.Write(text); err != nil || t.Kind > markup.Start {
+		if _, err := out.Write(text); err != nil || t.Kind > markup.Start && stop == depth {
 			return t.Tag, err
 		}
-		if t.Kind == markup.More {
+		switch t.Kind {
+		case markup.End:
+			out.Bytes(t.Tag)
 			continue
-		}
-		if t.Kind == markup.Placeholder {
+		case markup.More:
+			level = f.sharedLevel(rd, depth)
+			continue
+		case markup.Placeholder:
 			if err, seam = f.placeholder(rd, t, context), true; err != nil {
 				return nil, err
 			}

@@ -58,9 +58,9 @@ func (f *filler) begin(rd *reader, t *markup.Token, context *tal.Context) (*live
 		l.settle()
 	}
 	if err != nil {
-		err = f.compiler.Place(err, f.name, l.Text, l.At)
+		return l, f.compiler.Place(err, f.name, l.Text, l.At)
 	}
-	return l, err
+	return l, f.mayRun(l.Statements)
 }
 
 // nextLive returns the spare element that is next to be used.

@@ -17,9 +17,9 @@ func (f *filler) beginPlaceholder(rd *reader, t *markup.Token, context *tal.Cont
 	l.reader, l.depth, l.consumed, l.captured, l.hasNamespaces = rd, rd.Depth()+1, true, true, false
 	if l.At = (fault.Position{}); err != nil {
 		l.settle()
-		err = f.compiler.Place(err, f.name, l.Text, l.At)
+		return l, f.compiler.Place(err, f.name, l.Text, l.At)
 	}
-	return l, err
+	return l, f.mayRun(l.Statements)
 }
 
 // placeholder deals with a Placeholder token.

@@ -108,7 +108,7 @@ const maxForest = window.Size / 24
 // on while that needs no waiting and the child is of modest size. It stops before anything else,
 // and before any fault, which Next then meets.
 func (s *Scanner) Forest(t *Tree) {
-	if s.inside != nil || s.empty || s.failed != nil || s.Plain || len(s.open) == 0 && !(s.Fragment && s.sawRoot) || s.atStraddler() {
+	if !s.betweenChildren() || s.atStraddler() {
 		return
 	}
 	depth, first := len(s.open), len(t.Nodes)
@@ -144,6 +144,11 @@ func (s *Scanner) Forest(t *Tree) {
 	s.Pos, s.straddles = int(last.End)-s.shift, s.straddles[:0]
 	t.appendText(s.Buf[s.run:s.Pos])
 	s.run = s.Pos
+}
+
+// betweenChildren reports whether a short cut may take the next children.
+func (s *Scanner) betweenChildren() bool {
+	return s.inside == nil && !s.empty && s.failed == nil && !s.Plain && (len(s.open) > 0 || s.Fragment && s.sawRoot)
 }
 
 // atStraddler reports whether the next tag starts an element that an earlier Forest could not

@@ -3,6 +3,7 @@ package markup
 import (
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/lend"
 	"github.com/talstream/talstream/stream/internal/vector"
 	"github.com/talstream/talstream/stream/internal/window"
 )
@@ -26,9 +27,11 @@ type Scanner struct {
 	seen           [24]uint64          // for skimTag
 	names          map[string]struct{} // of the attributes of one tag
 
-	tree      *Tree   // being built, or nil
-	shift     int     // from an index in Buf to one in tree.Text
-	fence     int     // the depth whose end tag Forest stops before, or 0
+	tree      *Tree // being built, or nil
+	shift     int   // from an index in Buf to one in tree.Text
+	fence     int   // the depth whose end tag Forest stops before, or 0
+	lender    lend.Lender
+	lending   bool    // the window is the lender's until Recall
 	straddles []int64 // offsets of elements that did not fit in a Forest, outermost last
 
 	// Tolerant makes the scanner read past faults that leave the nesting of elements clear.
@@ -88,6 +91,11 @@ func (s *Scanner) Restart(in window.Input, cfg Config) {
 func (s *Scanner) Load(name, text string, at fault.Position, cfg Config) {
 	s.Restart(window.Input{}, cfg)
 	s.Window.Load(name, text, at)
+	s.checkAll()
+}
+
+// checkAll prepares a window that has new text.
+func (s *Scanner) checkAll() {
 	s.checkCharacters()
 	s.bitmaps.Classify(s.classes(), s.Buf[:s.valid], 0)
 }
@@ -203,6 +211,8 @@ func (s *Scanner) more(keep int) (err error) {
 		s.checkCharacters()
 	case s.Ended:
 		return s.atEnd()
+	case s.Cut:
+		return window.ErrCut
 	case s.valid-s.Pos > s.Limits.Record:
 		return s.tooBig()
 	default:

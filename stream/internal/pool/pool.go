@@ -76,9 +76,7 @@ func (p *pool) failure() error {
 func (p *pool) work(w Worker, turn *Turn, failed func(error)) bool {
 	done := make(chan struct{})
 	defer close(done)
-	if !spin(p.taking.TryLock) {
-		p.taking.Lock()
-	}
+	Lock(&p.taking)
 	if p.over || p.failure() != nil {
 		p.taking.Unlock()
 		return false
@@ -113,19 +111,29 @@ func (p *pool) work(w Worker, turn *Turn, failed func(error)) bool {
 // Process, to deliver a part of its result early.
 func (t *Turn) Wait() error {
 	if t.before != nil {
-		spin(t.hasCome)
-		<-t.before
+		Await(t.before)
 		t.before = nil
 	}
 	return t.pool.failure()
 }
 
-func (t *Turn) hasCome() bool {
-	select {
-	case <-t.before:
-		return true
-	default:
-		return false
+// Await waits until another worker closes a channel.
+func Await(done <-chan struct{}) {
+	spin(func() bool {
+		select {
+		case <-done:
+			return true
+		default:
+			return false
+		}
+	})
+	<-done
+}
+
+// Lock takes a lock that another worker may have.
+func Lock(mu *sync.Mutex) {
+	if !spin(mu.TryLock) {
+		mu.Lock()
 	}
 }
 

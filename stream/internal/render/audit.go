@@ -36,6 +36,15 @@ type loopAudit struct {
 	empty, drop *fault.Error
 }
 
+// forWorker returns an audit that knows what a has found to be in order.
+func (a *audit) forWorker() audit {
+	other := audit{watching: a.watching, passed: a.passed}
+	for _, l := range a.loops {
+		other.loops = append(other.loops, &loopAudit{name: l.name, counts: l.counts})
+	}
+	return other
+}
+
 // accountOf returns the account of a record loop, or nil if there are too many.
 func (a *audit) accountOf(items *tal.Expr) *loopAudit {
 	if a.last != nil && a.last.items == items {
@@ -61,7 +70,7 @@ func (a *audit) accountOf(items *tal.Expr) *loopAudit {
 func (l *loop) audited(items scope.Value, run func() error) error {
 	part := &l.el.Repeats[0]
 	account := l.audit.accountOf(part.Items)
-	if account == nil || account.counts.Written > 0 {
+	if account == nil || account.counts.Written > 0 || l.defers() {
 		return run()
 	}
 	before := l.Records.Counts
@@ -113,10 +122,10 @@ func (r *Renderer) noteCondition(el *tal.Element, keep bool) {
 		if a.watching && a.drop == nil && !keep && !el.Ordered && (el.Body == nil || !el.Body.Ordered) {
 			a.drop = r.ExplainDrop(el)
 		}
-	case !el.ConditionVaries || r.Feed != nil || r.language.HTML || r.worker != nil:
+	case !el.ConditionVaries || r.Feed != nil || r.language.HTML || a.passed || r.defers() || r.worker != nil:
 	case keep:
 		a.passed = true
-	case !a.passed:
+	default:
 		if a.outsideDrops++; a.outsideDrop == nil {
 			a.outsideDrop = r.ExplainDrop(el)
 		}

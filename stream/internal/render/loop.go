@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/talstream/talstream/stream/internal/lend"
+
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/tal"
@@ -246,10 +248,14 @@ func (l *loop) share(state *scope.Loop) error {
 	err := l.Share(func(w *Renderer) Task {
 		var batch scope.Batch
 		var first int
+		var loan lend.Loan
 		fork, own := w.Env.Fork(state), original
 		own.Renderer = w
 		return Task{
 			Take: func() (ok bool, err error) {
+				if loan = lend.From(cursor, batch); loan != nil {
+					return true, nil
+				}
 				if batch, err = cursor.Fill(batch); batch == nil {
 					return false, inRecord(err, next+1)
 				}
@@ -261,7 +267,7 @@ func (l *loop) share(state *scope.Loop) error {
 				return true, nil
 			},
 			Size: func() int {
-				if sized, ok := batch.(interface{ Footprint() int }); ok {
+				if sized, ok := batch.(interface{ Footprint() int }); ok && loan == nil {
 					return sized.Footprint()
 				}
 				return 0
@@ -270,7 +276,19 @@ func (l *loop) share(state *scope.Loop) error {
 				batch, fork = nil, w.Env.Fork(state)
 				w.Env.Set(own.slot, scope.Value{})
 			},
-			Render: func() error {
+			Render: func() (err error) {
+				count := 0
+				if loan != nil {
+					loan(func(framed scope.Batch, failure error) {
+						if err = failure; err == nil {
+							batch, count, first = framed, framed.Len(), next
+							next += count
+						}
+					})
+					if count == 0 {
+						return err
+					}
+				}
 				fork.Resume(batch, first)
 				return own.iterate([]*scope.Loop{fork})
 			},

@@ -123,6 +123,7 @@ type Renderer struct {
 	scratch     []byte          // for a key or a row
 	warned      map[string]bool // the keys of the warnings that it has given
 	audit       audit
+	trial       trial
 	recordLoops int // how many have begun
 
 	workers []*worker

@@ -3,6 +3,7 @@ package render
 import (
 	"cmp"
 	"io"
+	"maps"
 
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -79,7 +80,7 @@ func (r *Renderer) Share(newTask func(worker *Renderer) Task) error {
 		w.position, w.Template, w.referents, w.Compiler.DTD = r.position, r.Template, r.referents, r.Compiler.DTD
 		w.Env.Inherit(&r.Env)
 		w.Out.Follow(r.Out)
-		w.audit = audit{watching: r.audit.watching}
+		w.audit, w.warned = r.audit.forWorker(), maps.Clone(r.warned)
 		w.turn, w.task = turn, newTask(w.Renderer)
 		return w
 	}, func(err error) {

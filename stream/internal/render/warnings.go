@@ -25,6 +25,10 @@ func (r *Renderer) warnedOf(key string) bool { return r.warned[key] || len(r.war
 
 // warn adds a warning. Of those with one key, that which stands first is kept.
 func (r *Renderer) warn(key string, w *fault.Error) {
+	if r.trial.active {
+		r.trial.unsure = r.trial.unsure || !r.warnedOf(key)
+		return
+	}
 	if key = strings.Clone(key); r.warned == nil {
 		r.warned = map[string]bool{}
 	}

@@ -16,7 +16,8 @@ var BuiltIn = []string{"here", "context", "options", "repeat", "attrs", "nothing
 var (
 	pureStatements = []string{"define", "condition", "repeat", "content", "replace", "attributes", "omit-tag", "tag", "on-error", "comment", "i18n"}
 	// A result is only ever reused outside loops, so repeat can describe no loop but the element's own.
-	pureBuiltIns = []string{"here", "context", "options", "nothing", "default", "repeat"}
+	pureBuiltIns      = []string{"here", "context", "options", "nothing", "default", "repeat"}
+	containedBuiltIns = append([]string{"attrs", "error"}, pureBuiltIns...)
 )
 
 // derive sets the facts that depend on which statements an element has, given their names.
@@ -24,7 +25,8 @@ func (s *Statements) derive(names []string, html bool) {
 	among := func(known ...string) bool {
 		return !slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(known, name) })
 	}
-	s.Pure = among(pureStatements...) && s.hasPureExpressions()
+	s.Contained = among(pureStatements...) && !s.Ordered && s.readsOnly(containedBuiltIns) // Ordered covers globals, referents and the caller's functions
+	s.Pure = s.Contained && s.readsOnly(pureBuiltIns)
 	s.ConditionVaries = s.Condition != nil && slices.ContainsFunc(s.Condition.Reads(), func(r eval.Read) bool {
 		return r.Root == "here" || r.Root == "context" || !slices.Contains(BuiltIn, r.Root)
 	})
@@ -39,15 +41,16 @@ func (s *Statements) derive(names []string, html bool) {
 	s.SetsDeclarations = declares
 }
 
-func (s *Statements) hasPureExpressions() bool {
+// readsOnly reports whether the expressions read no built-in names but these.
+func (s *Statements) readsOnly(builtIns []string) bool {
 	for e := range s.Expressions {
 		for _, read := range e.Reads() {
-			if read.Root == "" || slices.Contains(BuiltIn, read.Root) && !slices.Contains(pureBuiltIns, read.Root) {
+			if read.Root == "" || slices.Contains(BuiltIn, read.Root) && !slices.Contains(builtIns, read.Root) {
 				return false
 			}
 		}
 	}
-	return !s.Ordered // which covers globals, referents and the caller's functions
+	return true
 }
 
 // Unpositional lists the loops of which the statements may ask more than follows from the index;

@@ -51,6 +51,8 @@ type Statements struct {
 	// Pure is set if the result follows from the element's bytes, the variables and the data, and
 	// running the statements has no effect but output.
 	Pure bool
+	// Contained is Pure, except that the result may also follow from the tag around the element and its place.
+	Contained bool
 	// SetsNames is set if an attribute that they set needs a declaration or is one, and SetsDeclarations if it is one.
 	SetsNames, SetsDeclarations bool
 	// ConditionVaries is set if the condition reads more than the options.

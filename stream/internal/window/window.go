@@ -37,9 +37,11 @@ type Window struct {
 	Buf   []byte // has Padding bytes of spare capacity
 	Pos   int    // the first byte that is not yet consumed
 	Ended bool   // nothing follows Buf
+	Cut   bool   // the input goes on behind Buf, but is for another reader
 
-	err     error
-	counted int // Buf[counted] is at countAt
+	unread  []byte // is read before the Reader
+	err     error  // of the Reader
+	counted int    // Buf[counted] is at countAt
 	countAt fault.Position
 }
 
@@ -72,10 +74,10 @@ func (w *Window) Errorf(i int, format string, args ...any) *fault.Error {
 }
 
 // WouldWait reports whether Refill would wait for input.
-func (w *Window) WouldWait() bool { return w.Ready != nil && !w.Ready() }
+func (w *Window) WouldWait() bool { return len(w.unread) == 0 && w.Ready != nil && !w.Ready() }
 
 // Refill drops Buf[:keep], which moves every index down by keep, and reads at least one more byte
-// or sets Ended. The buffer grows if what is kept fills much of it.
+// or sets Ended or Cut. The buffer grows if what is kept fills much of it.
 func (w *Window) Refill(keep int) error {
 	w.slide(keep)
 	kept := len(w.Buf)
@@ -85,22 +87,37 @@ func (w *Window) Refill(keep int) error {
 	if w.Limit > 0 {
 		want = min(want, w.Pos+w.Limit+Size)
 	}
-	for w.err == nil && (len(w.Buf) == kept || pending >= Size/4 && len(w.Buf) < want && !w.WouldWait()) {
+	for w.hasMore() && (len(w.Buf) == kept || pending >= Size/4 && len(w.Buf) < want && !w.WouldWait()) {
 		if w.Idle != nil && w.WouldWait() {
 			w.Idle()
 		}
-		var n int
-		n, w.err = w.Reader.Read(w.Buf[len(w.Buf):min(max(want, len(w.Buf)+Size), room)])
-		w.Buf = w.Buf[:len(w.Buf)+n]
+		w.Buf = w.readInto(w.Buf, min(max(want, len(w.Buf)+Size), room))
 	}
 	switch {
 	case len(w.Buf) > kept: // an error waits until these bytes are used
 	case w.err == io.EOF:
 		w.Ended = true
+	case w.err == ErrCut:
+		w.Cut = true
 	default:
 		return fault.Read(w.Name, w.Position(kept), w.err)
 	}
 	return nil
+}
+
+func (w *Window) hasMore() bool { return len(w.unread) > 0 || w.err == nil }
+
+// readInto extends buf by one read, up to a length.
+func (w *Window) readInto(buf []byte, length int) []byte {
+	var n int
+	if len(w.unread) == 0 {
+		n, w.err = w.Reader.Read(buf[len(buf):length])
+	} else if n = copy(buf[len(buf):length], w.unread); n < len(w.unread) {
+		w.unread = w.unread[n:]
+	} else {
+		w.unread = nil
+	}
+	return buf[:len(buf)+n]
 }
 
 func (w *Window) slide(keep int) {

@@ -1,6 +1,7 @@
 package writer
 
 import (
+	"errors"
 	"io"
 	"math"
 
@@ -25,18 +26,31 @@ func (w *Writer) Hold() Mark {
 	return m
 }
 
+// ErrFull is what Spill returns under HoldInMemory.
+var ErrFull = errors.New("the output does not fit in memory")
+
+// HoldInMemory is Hold for a Writer that has none, and uses no spool.
+func (w *Writer) HoldInMemory() Mark {
+	w.noSpool = true
+	return w.Hold()
+}
+
 // Held reports whether there is a hold.
 func (w *Writer) Held() bool { return w.holds > 0 }
 
 // Release ends the innermost Hold.
 func (w *Writer) Release() error {
-	if w.holds--; w.holds == 0 && w.holdFrom < w.gone {
+	if w.holds--; w.holds == 0 && (w.holdFrom < w.gone || w.noSpool) {
 		w.passHeld()
 	}
 	return w.err
 }
 
 func (w *Writer) passHeld() {
+	if w.noSpool {
+		w.noSpool = false
+		return
+	}
 	if w.err == nil {
 		_, w.err = io.Copy(w.sink, w.held.Reader())
 	}

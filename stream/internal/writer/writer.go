@@ -49,6 +49,7 @@ type Writer struct {
 	err  error
 
 	holds    int
+	noSpool  bool
 	holdFrom int64       // where the outermost hold began
 	held     spool.Spool // what has left buf since then
 	heldTail [2]byte     // what came before that
@@ -102,6 +103,9 @@ func (w *Writer) Spill() error {
 }
 
 func (w *Writer) spill() error {
+	if w.noSpool {
+		return ErrFull
+	}
 	if w.Flush(); w.err == nil && w.holds > 0 && w.final() >= w.cfg.Size {
 		if w.held.Size() == 0 {
 			w.heldTail = w.tail
@@ -171,7 +175,7 @@ func (w *Writer) Write(p []byte) (int, error) {
 			w.buf = append(w.buf, piece...)
 			w.Spill()
 		}
-		return len(p), w.err
+		return len(p), w.Spill()
 	}
 	if w.Flush() == nil {
 		_, w.err = w.sink.Write(p)

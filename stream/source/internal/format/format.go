@@ -108,6 +108,15 @@ type Walker interface {
 	Enter() Container
 }
 
+// Lender is a Walker that can leave to another goroutine what Gather does; see package lend.
+type Lender interface {
+	// Lend takes the next stretch of input for m, which is empty, or returns nil. Any goroutine may
+	// then call frame, which calls accept if m now has the members between two points.
+	Lend(m Members) (frame func(accept func(from, to Point)))
+	// Recall must come between Lend and any method of the Walker. It waits for all those calls.
+	Recall()
+}
+
 // Head is the beginning of a member.
 type Head struct {
 	Point

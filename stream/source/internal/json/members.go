@@ -11,6 +11,8 @@ type members struct {
 	tree
 	tops []int32
 	base int64 // the offset of the text in the input
+
+	piece *walker // that they are read by, if they are lent
 }
 
 func (m *members) Reset() {

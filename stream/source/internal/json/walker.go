@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/talstream/talstream/stream/internal/lend"
+
 	"github.com/tidwall/gjson"
 
 	"github.com/talstream/talstream/stream/internal/borrow"
@@ -23,12 +25,13 @@ type walker struct {
 	in      *container
 	first   bool  // no member of the container comes before Pos
 	member  entry // the key that next read, relative to kept
+	lender  *lend.Lender
 }
 
 func (w *walker) Seek(c format.Container, p format.Point) {
 	w.checker = checker{Window: w.Window, limits: w.cfg.Limits, encodingFlag: w.cfg.EncodingFlag, kept: -1, moved: true}
 	w.Reset(w.cfg.From(p))
-	w.in = c.(*container)
+	w.in, w.lender = c.(*container), nil
 	w.first = p == w.in.start
 }
 

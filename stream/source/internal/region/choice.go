@@ -241,27 +241,41 @@ func (b *picked) Item(i int) (scope.Value, error) { return b.Batch.Item(b.picks[
 func (b *picked) Origin(i int) scope.Origin       { return b.Batch.Origin(b.picks[i]) }
 func (b *picked) Footprint() int                  { return footprint(b.Batch) }
 
-func (f *filter) Fill(spent scope.Batch) (_ scope.Batch, err error) {
+// pickedIn returns an empty picked that has the memory of a spent batch.
+func pickedIn(spent scope.Batch) *picked {
 	b, ok := spent.(*picked)
 	if !ok {
 		b = &picked{Batch: spent}
 	}
-	for b.picks = b.picks[:0]; len(b.picks) == 0; {
-		if b.Batch, err = f.all.Fill(b.Batch); b.Batch == nil {
-			return nil, err
+	b.picks = b.picks[:0]
+	return b
+}
+
+func (f *filter) Fill(spent scope.Batch) (scope.Batch, error) {
+	b := pickedIn(spent)
+	for len(b.picks) == 0 {
+		all, err := f.all.Fill(b.Batch)
+		if all != nil {
+			err = f.pick(b, all)
 		}
-		for i := range b.Batch.Len() {
-			element, bad := b.Batch.Item(i)
-			passes := bad != nil
-			if !passes {
-				if passes, err = f.step.Accepts(element, &f.env, false); err != nil {
-					return nil, err
-				}
-			}
-			if passes {
-				b.picks = append(b.picks, i)
-			}
+		if all == nil || err != nil {
+			return nil, err
 		}
 	}
 	return b, nil
+}
+
+func (f *filter) pick(b *picked, all scope.Batch) (err error) {
+	b.Batch = all
+	for i := 0; i < all.Len() && err == nil; i++ {
+		element, bad := all.Item(i)
+		passes := bad != nil
+		if !passes {
+			passes, err = f.step.Accepts(element, &f.env, false)
+		}
+		if passes {
+			b.picks = append(b.picks, i)
+		}
+	}
+	return err
 }

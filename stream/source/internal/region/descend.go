@@ -36,11 +36,8 @@ func (c *choice) descend(how reading) (scope.Cursor, error) {
 }
 
 func (d *descent) Fill(spent scope.Batch) (_ scope.Batch, err error) {
-	b, ok := spent.(*stepBatch)
-	if !ok {
-		b = &stepBatch{outer: spent}
-	}
-	for b.items = b.items[:0]; len(b.items) == 0 && len(d.levels) > 0; {
+	b := stepsIn(spent)
+	for len(b.items) == 0 && len(d.levels) > 0 {
 		l := &d.levels[len(d.levels)-1]
 		if l.children == nil {
 			all := &sequence{in: l.in, start: l.in.Start, demand: d.ways, ends: &d.route[len(d.route)-1].Name}
@@ -67,8 +64,7 @@ func (d *descent) Fill(spent scope.Batch) (_ scope.Batch, err error) {
 			}
 			b.outer = nil // a level may still have it
 		default:
-			b.outer = children
-			if err := d.walk(b, l.states); err != nil {
+			if err := d.walk(b, children, l.states); err != nil {
 				return nil, err
 			}
 		}
@@ -96,8 +92,8 @@ func (d *descent) enter(child scope.Batch, states xpath.States) (isItem bool, _ 
 }
 
 // walk finds the items in children that are held.
-func (d *descent) walk(b *stepBatch, states xpath.States) (err error) {
-	b.bad = nil
+func (d *descent) walk(b *stepBatch, children scope.Batch, states xpath.States) (err error) {
+	b.outer, b.bad = children, nil
 	for i := 0; i < b.outer.Len() && err == nil; i++ {
 		element, bad := b.outer.Item(i)
 		if bad != nil {

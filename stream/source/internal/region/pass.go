@@ -135,8 +135,9 @@ func (p *pass) leave() error {
 }
 
 // passed notes that the walker has got here from an earlier point.
-func (p *pass) passed(from format.Point, needless bool) {
-	to := p.walker.Here()
+func (p *pass) passed(from format.Point, needless bool) { p.passedTo(from, p.walker.Here(), needless) }
+
+func (p *pass) passedTo(from, to format.Point, needless bool) {
 	if p.reach(to, false); needless && p.store.file == nil {
 		p.forget(from, to)
 	}
@@ -168,18 +169,18 @@ func (p *pass) read(b *batch) error {
 		p.walker.Gather(b.members)
 	}
 	p.nonEmpty.Store(true)
-	p.pick(b)
+	p.pick(b, p.walker.Here())
 	return nil
 }
 
-// pick finds the items in a batch, and indexes the other members.
-func (p *pass) pick(b *batch) {
+// pick finds the items in a batch that ends at a point, and indexes the other members.
+func (p *pass) pick(b *batch, to format.Point) {
 	if p.Shape == format.List {
 		b.all = p.items != nil
-		p.passed(b.from, p.needless(""))
+		p.passedTo(b.from, to, p.needless(""))
 		return
 	}
-	fresh := p.again || p.walker.Here().Offset > p.frontier.Offset
+	fresh := p.again || to.Offset > p.frontier.Offset
 	needless, previous, takes := true, "", false
 	for i := range b.members.Len() {
 		if name := b.members.Name(i); i == 0 || name != previous {
@@ -193,7 +194,7 @@ func (p *pass) pick(b *batch) {
 			b.picks = append(b.picks, int32(i))
 		}
 	}
-	p.passed(b.from, needless)
+	p.passedTo(b.from, to, needless)
 }
 
 func (p *pass) takes(name string) bool { return p.items != nil && p.items.takes(name) }

@@ -44,12 +44,19 @@ func (b *stepBatch) Origin(i int) scope.Origin {
 	return c.(scope.Locator).Origin(at, 0)
 }
 
-func (c *stepCursor) Fill(spent scope.Batch) (scope.Batch, error) {
+// stepsIn returns an empty stepBatch that has the memory of a spent batch.
+func stepsIn(spent scope.Batch) *stepBatch {
 	b, ok := spent.(*stepBatch)
 	if !ok {
 		b = &stepBatch{outer: spent}
 	}
-	for b.items = b.items[:0]; len(b.items) == 0; {
+	b.items = b.items[:0]
+	return b
+}
+
+func (c *stepCursor) Fill(spent scope.Batch) (scope.Batch, error) {
+	b := stepsIn(spent)
+	for len(b.items) == 0 {
 		if c.inner != nil {
 			if inner, err := c.inner.Fill(b.outer); inner != nil || err != nil {
 				return inner, err
@@ -60,14 +67,19 @@ func (c *stepCursor) Fill(spent scope.Batch) (scope.Batch, error) {
 		if outer == nil {
 			return nil, err
 		}
-		b.outer = outer
-		for i := range outer.Len() {
-			if err := c.add(b, i); err != nil {
-				return nil, err
-			}
+		if err := c.addAll(b, outer); err != nil {
+			return nil, err
 		}
 	}
 	return b, nil
+}
+
+func (c *stepCursor) addAll(b *stepBatch, outer scope.Batch) (err error) {
+	b.outer = outer
+	for i := 0; i < outer.Len() && err == nil; i++ {
+		err = c.add(b, i)
+	}
+	return err
 }
 
 // add takes the steps from one element of the outer batch.

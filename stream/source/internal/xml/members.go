@@ -3,6 +3,7 @@ package xml
 import (
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/keyed"
+	"github.com/talstream/talstream/stream/internal/markup"
 )
 
 // members is a Tree with several elements at its top, as format.Members.
@@ -10,6 +11,8 @@ type members struct {
 	tree Tree
 	tops []int32
 	base int64 // the offset of the text in the input
+
+	piece *markup.Piece // that they are read from, if they are lent
 }
 
 func (m *members) Reset()                    { m.tree.Reset(); m.tops = m.tops[:0] }

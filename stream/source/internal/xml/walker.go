@@ -3,6 +3,8 @@ package xml
 import (
 	"strings"
 
+	"github.com/talstream/talstream/stream/internal/lend"
+
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
@@ -56,6 +58,34 @@ func (w *walker) Gather(m format.Members) {
 	w.scanner.Forest(&held.tree.Tree)
 	held.added(first, w.Consumed())
 }
+
+func (w *walker) Lend(m format.Members) func(accept func(from, to format.Point)) {
+	held := m.(*members)
+	if w.isEmpty() {
+		return nil
+	}
+	if held.tree.Namespaces = w.namespaces; held.piece == nil {
+		held.piece = new(markup.Piece)
+	}
+	loan := w.scanner.Lend(held.piece)
+	if loan == nil {
+		return nil
+	}
+	return func(accept func(from, to format.Point)) {
+		held.piece.Settle(func() lend.Verdict {
+			verdict := held.piece.Index(&held.tree.Tree)
+			if verdict == lend.Good && held.piece.Ends(1) {
+				held.added(0, loan.End)
+			}
+			return verdict
+		}, func() {
+			dtd := held.piece.DTD
+			accept(format.Point{Offset: loan.Offset, At: loan.At, State: dtd}, format.Point{Offset: loan.End, At: loan.EndAt, State: dtd})
+		})
+	}
+}
+
+func (w *walker) Recall() { w.scanner.Recall() }
 
 func (w *walker) Next() (format.Head, bool, error) {
 	s := &w.scanner
