@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -13,8 +14,9 @@ import (
 )
 
 const (
-	poolSize = 20011  // distinct products; ids stay unique beyond it
-	idMark   = "#ID#" // where the id goes in a product's text
+	recordsPerMB = 2000   // about right for plainXML
+	poolSize     = 20011  // distinct products; ids stay unique beyond it
+	idMark       = "#ID#" // where the id goes in a product's text
 )
 
 var (
@@ -82,6 +84,13 @@ var (
 		return line.String()
 	}}
 
+	productsCSV = &format{file: "products.csv", head: "id,title,description,price,currency,stock,brand,tags\n", text: func(p product) string {
+		var row strings.Builder
+		cells := []string{p.ID, p.Title, p.Description, p.Price, p.Currency, strconv.Itoa(p.Stock), p.Brand.Name, strings.Join(p.Tags, " ")}
+		csv.NewWriter(&row).WriteAll([][]string{cells}) // a Builder cannot fail
+		return row.String()
+	}}
+
 	plainXML = &format{"catalog.xml", declaration + "<catalog>\n", "</catalog>\n",
 		func(p product) string { return p.xml("", "", "") }}
 
@@ -96,8 +105,20 @@ var (
 		return p.xml(` tal:define="o offers/`+p.ID+`" tal:condition="o/live"`, "", `    <ships tal:repeat="z o/zones" tal:content="z"/>`+"\n")
 	}}
 	offers = &format{"offers.json", `{"offers": {`, `"": null}}`, func(p product) string {
-		zones, _ := json.Marshal([]string{"EU", "US", "JP"}[:len(p.Tags)%4]) // strings cannot fail
-		return fmt.Sprintf(`"%s": {"live": %t, "zones": %s},`+"\n", p.ID, p.Stock > 0, zones)
+		zones, _ := json.Marshal(p.zones()) // strings cannot fail
+		return fmt.Sprintf(`"%s": {"live": %t, "zones": %s},`+"\n", p.ID, p.live(), zones)
+	}}
+
+	// offeredXML is what ownKeysXML must become under offers.
+	offeredXML = &format{"offered.xml", plainXML.head, plainXML.tail, func(p product) string {
+		if !p.live() {
+			return ""
+		}
+		var ships strings.Builder
+		for _, zone := range p.zones() {
+			fmt.Fprintf(&ships, "<ships>%s</ships>", zone)
+		}
+		return p.xml("", "", ships.String())
 	}}
 
 	// filledXML is what inlineXML must become under files/inline-model.json.
@@ -109,6 +130,9 @@ var (
 		return p.xml("", ` rate="`+rate+`"`, "<ships>EU</ships><ships>UK</ships><ships>APAC</ships>")
 	}}
 )
+
+func (p product) live() bool      { return p.Stock > 0 }
+func (p product) zones() []string { return []string{"EU", "US", "JP"}[:len(p.Tags)%4] }
 
 // xml returns the product with more attributes on itself and on its price, and more children.
 func (p product) xml(onProduct, onPrice, children string) string {
@@ -166,8 +190,12 @@ func (c catalogue) write(w io.Writer, more func(records int, bytes int64) bool) 
 	return err
 }
 
-// writeFile writes the format's file in dir.
-func (f *format) writeFile(dir string, records int) error {
+func (f *format) name() string   { return f.file }
+func (f *format) missing() error { return nil }
+
+// create writes as many records as make mb megabytes of plainXML, so that all formats hold the same.
+func (f *format) create(dir string, mb float64) error {
+	records := max(1, int(mb*recordsPerMB))
 	file, err := os.Create(filepath.Join(dir, f.file))
 	if err != nil {
 		return err

@@ -1,81 +1,84 @@
 package main
 
 import (
-	"encoding/csv"
+	"bytes"
 	"io"
 	"os"
-	"strconv"
-	"strings"
+	"slices"
 	"testing"
 
 	"github.com/talstream/talstream/stream"
 )
 
-// BenchmarkWorkloads runs the jobs through the library on one thread. Its CPU profile is
+// BenchmarkWorkloads runs jobs through the library on one thread. Its CPU profile is
 // cmd/talstream/default.pgo.
 func BenchmarkWorkloads(b *testing.B) {
-	b.Chdir(b.TempDir())
-	must := func(err error) {
-		if err != nil {
-			b.Fatal(err)
-		}
-	}
-	must(unpackFiles("."))
-	for _, f := range []*format{plainXML, inlineXML, ndjson} {
-		must(f.writeFile(".", 50_000))
-	}
-	must(ownKeysXML.writeFile(".", 50_000))
-	must(offers.writeFile(".", 50_000))
-	text, err := os.ReadFile("rules.xml")
-	must(err)
-	edits, err := stream.ParseRules(strings.NewReader(string(text)), nil)
-	must(err)
-
-	must(table.writeFile(".", 50_000))
-	compile := func(rules ...stream.Rule) []*stream.Rules {
-		compiled, err := stream.NewRules(nil, rules...)
-		must(err)
-		return []*stream.Rules{compiled}
-	}
-
-	for _, job := range []struct {
-		workload
-		document string
-		data     []stream.Data
-		options  stream.Options
-	}{
-		{pass, plainXML.file, nil, stream.Options{}},
-		{inline, inlineXML.file, []stream.Data{{Path: "inline-model.json"}}, stream.Options{}},
-		{workload{name: "fill"}, ownKeysXML.file, []stream.Data{{Path: offers.file}}, stream.Options{}},
-		{fromJSON, "from-json.xml", []stream.Data{{Path: ndjson.file}}, stream.Options{}},
-		{fromXML, "from-xml.xml", []stream.Data{{Path: plainXML.file}}, stream.Options{}},
-		{rules, plainXML.file, nil, stream.Options{Rules: []*stream.Rules{edits}}},
-		{workload{name: "computed-csv"}, "computed.xml", []stream.Data{{Path: table.file}}, stream.Options{}},
-		{workload{name: "computed-xml"}, "computed.xml", []stream.Data{{Path: plainXML.file}}, stream.Options{}},
-		{workload{name: "attributes"}, plainXML.file, nil, stream.Options{Rules: compile(
-			stream.Rule{Match: "price", Condition: "python:node['@currency'] != 'GBP'"},
-			stream.Rule{Match: "price | brand", Attributes: "currency nothing; country nothing"})}},
-		{workload{name: "fields"}, plainXML.file, nil, stream.Options{Rules: compile(stream.Rule{Match: "product", Field: "id node/@id; brand node/brand; stock node/stock"})}},
-		{workload{name: "select"}, plainXML.file, nil, stream.Options{Rules: compile(stream.Rule{Match: "product", Select: true}), OutputFormat: stream.FormatNDJSON}},
-		{workload{name: "sort"}, plainXML.file, nil, stream.Options{Rules: compile(stream.Rule{Match: "product"}), SortBy: []string{"python:int(node.stock)"}}},
-	} {
-		b.Run(job.name, func(b *testing.B) {
+	for _, j := range profiled() {
+		b.Run(j.name, func(b *testing.B) {
+			prepare(b, j, 25)
+			transform := transformer(b, j.task)
 			b.ReportAllocs()
 			for b.Loop() {
-				document, err := os.Open(job.document)
-				must(err)
-				job.options.Jobs = 1
-				result, err := stream.Transform(b.Context(), io.Discard, document, &job.options, job.data...)
-				must(err)
-				must(document.Close())
-				b.SetBytes(result.BytesRead)
+				b.SetBytes(transform(io.Discard))
 			}
 		})
 	}
 }
 
-var table = &format{"products.csv", "id,title,description,price,stock\n", "", func(p product) string {
-	var row strings.Builder
-	csv.NewWriter(&row).WriteAll([][]string{{p.ID, p.Title, p.Description, p.Price, strconv.Itoa(p.Stock)}}) // a Builder cannot fail
-	return row.String()
-}}
+// profiled returns the jobs whose inputs are all generated, and two that do on a catalogue what
+// the jobs on real files do.
+func profiled() []job {
+	generated := slices.DeleteFunc(slices.Clone(jobs), func(j job) bool {
+		return slices.ContainsFunc(j.inputs, func(in input) bool { _, ok := in.(*format); return !ok })
+	})
+	return append(generated,
+		job{name: "computed", inputs: []input{plainXML}, task: task{document: "computed.xml", data: plainXML.file}},
+		job{name: "attributes", inputs: []input{plainXML}, task: task{document: plainXML.file, rules: []stream.Rule{
+			{Match: "price", Condition: "python:node['@currency'] != 'GBP'"},
+			{Match: "price | brand", Attributes: "currency nothing; country nothing"},
+		}}},
+	)
+}
+
+// prepare moves to a new folder with the job's files.
+func prepare(tb testing.TB, j job, mb float64) {
+	tb.Chdir(tb.TempDir())
+	must(tb, unpackFiles("."))
+	must(tb, j.create(".", mb))
+}
+
+// transformer returns a function that does a task through the library, and gives the bytes read.
+func transformer(tb testing.TB, t task) func(io.Writer) int64 {
+	options := &stream.Options{Jobs: 1, SortBy: t.sortBy, JSONLists: t.jsonLists, OutputFormat: t.format}
+	if t.rulesFile != "" {
+		text, err := os.ReadFile(t.rulesFile)
+		must(tb, err)
+		rules, err := stream.ParseRules(bytes.NewReader(text), nil)
+		must(tb, err)
+		options.Rules = append(options.Rules, rules)
+	}
+	if t.rules != nil {
+		rules, err := stream.NewRules(nil, t.rules...)
+		must(tb, err)
+		options.Rules = append(options.Rules, rules)
+	}
+	var data []stream.Data
+	if t.data != "" {
+		data = append(data, stream.Data{Path: t.data})
+	}
+	return func(w io.Writer) int64 {
+		document, err := os.Open(t.document)
+		must(tb, err)
+		defer document.Close()
+		result, err := stream.Transform(tb.Context(), w, document, options, data...)
+		must(tb, err)
+		return result.BytesRead
+	}
+}
+
+func must(tb testing.TB, err error) {
+	if err != nil {
+		tb.Helper()
+		tb.Fatal(err)
+	}
+}

@@ -4,28 +4,29 @@ import (
 	"cmp"
 	"fmt"
 	"os"
+	"path/filepath"
 )
 
 // runScale shows that time grows with the input, and memory does not.
 func runScale(ws *workspace) error {
 	fmt.Printf("\n## Scale\n\nOne run at `-j 2`, through a pipe from the generator, which shares the processors.\n")
-	printHeader(1, "workload", "input MB", "seconds", "MB/s", "peak MiB")
-	for _, w := range []workload{pass, fromJSON, fromXML} {
-		products := w.input.prepare(poolSize)
+	printHeader(1, "job", "input MB", "seconds", "MB/s", "peak MiB")
+	for _, j := range []job{pass, fromJSON, fromXML} {
+		products := j.inputs[0].(*format).prepare(poolSize)
 		for _, size := range *scales {
-			m, err := ws.pipe(w, products, int64(size)*1e6)
+			m, err := ws.pipe(j.task, products, int64(size)*1e6)
 			if err != nil {
 				return err
 			}
 			seconds := m.time.Seconds()
-			printRow("`"+w.name+"`", fmt.Sprint(size), figure("%.2f", seconds), figure("%.0f", float64(size)/seconds), m.peakCell())
+			printRow("`"+j.name+"`", fmt.Sprint(size), figure("%.2f", seconds), figure("%.0f", float64(size)/seconds), m.peakCell())
 		}
 	}
 	return nil
 }
 
-// pipe runs a workload on size bytes that are never on disk.
-func (ws *workspace) pipe(w workload, products catalogue, size int64) (measure, error) {
+// pipe runs a task on size bytes that are never on disk.
+func (ws *workspace) pipe(t task, products catalogue, size int64) (measure, error) {
 	stdin, feed, err := os.Pipe()
 	if err != nil {
 		return measure{}, err
@@ -36,7 +37,17 @@ func (ws *workspace) pipe(w workload, products catalogue, size int64) (measure, 
 		defer feed.Close()
 		written <- products.write(feed, func(_ int, bytes int64) bool { return bytes < size })
 	}()
-	m, err := ws.measure(append([]string{ws.talstream, "-j", "2"}, w.args("-")...), stdin, nil)
+	m, err := ws.measure(append([]string{ws.talstream, "-j", "2"}, t.piped(products.file)...), stdin, nil)
 	stdin.Close()
 	return m, cmp.Or(err, <-written)
+}
+
+// piped returns the task's arguments with standard input in the place of a file.
+func (t task) piped(file string) []string {
+	if t.document == file {
+		t.document = "-"
+		return t.args()
+	}
+	t.data = "-"
+	return append(t.args(), "--data-format", filepath.Ext(file)[1:])
 }

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"cmp"
+	"bytes"
 	"fmt"
 	"io"
 	"log"
@@ -17,42 +17,76 @@ const module = "github.com/talstream/talstream"
 
 // A workspace is a scratch folder with the programs under test, which all run in it.
 type workspace struct {
-	peers
-	dir                  string
-	talstream, purego    string
-	baseline, goTemplate string
-	gnuTime              string // empty if it is not installed
+	dir       string
+	source    string // the root of the clone
+	talstream string
+	gnuTime   string             // empty if it is not installed
+	commands  map[*tool][]string // nil for a tool that was looked for in vain
 }
 
 func newWorkspace(dir string) (*workspace, error) {
-	ws := &workspace{peers: findPeers(), dir: dir, gnuTime: findGNUTime()}
-	err := cmp.Or(
-		unpackFiles(dir),
-		ws.build(&ws.baseline, "baseline", "/bench/peers/baseline", ""),
-		ws.build(&ws.goTemplate, "gotemplate", "/bench/peers/gotemplate", ""),
-	)
+	if err := unpackFiles(dir); err != nil {
+		return nil, err
+	}
+	source, err := output(exec.Command("go", "list", "-m", "-f", "{{.Dir}}", module))
 	if err != nil {
 		return nil, err
 	}
+	ws := &workspace{dir: dir, source: string(bytes.TrimSpace(source)), gnuTime: findGNUTime(), commands: map[*tool][]string{}}
 	if *binary != "" {
 		ws.talstream, err = filepath.Abs(*binary)
-		return ws, err
+	} else {
+		ws.talstream, err = ws.buildGo("talstream", "cmd/talstream", "")
 	}
-	if err := ws.build(&ws.talstream, "talstream", "/cmd/talstream", ""); err != nil {
-		return nil, err
-	}
-	return ws, ws.build(&ws.purego, "purego", "/cmd/talstream", "purego")
+	return ws, err
 }
 
-// build builds a package of this module as a release would, and sets path to the program.
-func (ws *workspace) build(path *string, name, pkg, tags string) error {
-	*path = filepath.Join(ws.dir, name+".exe") // Windows needs the suffix, and no other system minds
-	cmd := exec.Command("go", "build", "-tags="+tags, "-o", *path, module+pkg)
-	cmd.Env = append(os.Environ(), "CGO_ENABLED=0")
-	if out, err := cmd.CombinedOutput(); err != nil {
-		return fmt.Errorf("building %s: %w\n%s", name, err, out)
+// buildGo builds a folder of the clone as a release would, and returns the program's path.
+func (ws *workspace) buildGo(name, folder, tags string) (string, error) {
+	program := filepath.Join(ws.dir, name+".exe") // Windows needs the suffix, and no other system minds
+	cmd := exec.Command("go", "build", "-tags="+tags, "-o", program)
+	cmd.Dir = filepath.Join(ws.source, folder)
+	cmd.Env = append(cmd.Environ(), "CGO_ENABLED=0")
+	_, err := output(cmd)
+	return program, err
+}
+
+// output runs a command, and puts what it complains of in the error.
+func output(cmd *exec.Cmd) ([]byte, error) {
+	var stderr strings.Builder
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w\n%s", strings.Join(cmd.Args, " "), err, &stderr)
 	}
-	return nil
+	return out, nil
+}
+
+// contenders returns talstream, then those of the job's reference and peers that can be had.
+func (ws *workspace) contenders(j job) []contender {
+	all := append([]contender{oneThread.with(), allThreads.with(), j.reference}, j.peers...)
+	return slices.DeleteFunc(all, func(c contender) bool { return ws.command(c.tool) == nil })
+}
+
+// command returns the start of a tool's command line, or nil, with a note the first time.
+func (ws *workspace) command(t *tool) []string {
+	argv, known := ws.commands[t]
+	if !known {
+		var err error
+		if argv, err = t.find(ws); err != nil {
+			log.Printf("leaving out %s: %v", t.name, err)
+			argv = nil
+		}
+		ws.commands[t] = argv
+	}
+	return argv
+}
+
+func (ws *workspace) argv(j job, c contender) []string {
+	if c.role == ours {
+		return slices.Concat(ws.command(c.tool), j.task.args())
+	}
+	return slices.Concat(ws.command(c.tool), c.args)
 }
 
 // findGNUTime finds the program that measures peak memory. The figure that wait gives Go for a
@@ -92,48 +126,3 @@ func (ws *workspace) measure(argv []string, stdin io.Reader, stdout io.Writer) (
 	fmt.Sscan(string(peak), &m.peakKiB)
 	return m, nil
 }
-
-// A result is how a contender did: its median time and its highest peak.
-type result struct {
-	contender
-	measure
-	rate  float64 // MB of input a second
-	ratio float64 // to the rate of the reference, or 0 without one
-}
-
-// race times contenders on an input. They take turns, so that a busy spell falls on all alike.
-func (ws *workspace) race(contenders []contender, input string) (bytes int64, results []result, err error) {
-	info, err := os.Stat(filepath.Join(ws.dir, input))
-	if err != nil {
-		return 0, nil, err
-	}
-	results = make([]result, len(contenders))
-	times := make([][]time.Duration, len(contenders))
-	for round := range *runs {
-		for i, c := range contenders {
-			if c.slow && round > 0 {
-				continue
-			}
-			m, err := ws.measure(c.argv, nil, nil)
-			if err != nil {
-				return 0, nil, err
-			}
-			times[i] = append(times[i], m.time)
-			results[i].peakKiB = max(results[i].peakKiB, m.peakKiB)
-		}
-	}
-	for i := range results {
-		slices.Sort(times[i])
-		r := &results[i]
-		r.contender, r.time = contenders[i], times[i][len(times[i])/2]
-		r.rate = megabytes(info.Size()) / r.time.Seconds()
-	}
-	if reference := slices.IndexFunc(contenders, func(c contender) bool { return c.reference }); reference >= 0 {
-		for i := range results {
-			results[i].ratio = results[i].rate / results[reference].rate
-		}
-	}
-	return info.Size(), results, nil
-}
-
-func megabytes(bytes int64) float64 { return float64(bytes) / 1e6 }

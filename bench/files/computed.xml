@@ -1,5 +1,5 @@
 <offers>
-  <offer tal:repeat="p catalog/product | here" tal:attributes="sold python:None if int(p.stock) > 0 else 'out'">
+  <offer tal:repeat="p here/catalog/product" tal:attributes="sold python:None if int(p.stock) > 0 else 'out'">
     <name tal:content="python:p.title.strip().upper()[:40]"/>
     <text tal:content="python:' '.join(p.description.split())"/>
     <link tal:attributes="href python:'/p/' + url_quote(p.title.lower().replace(' ', '_'))"/>
