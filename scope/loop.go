@@ -4,12 +4,13 @@ import "slices"
 
 // Loop is the state of one tal:repeat variable.
 type Loop struct {
-	name     Key
-	rules    LoopRules
-	items    Value
-	count    int // -1 until known
-	index    int
-	reversed bool
+	name      Key
+	rules     LoopRules
+	items     Value
+	count     int // -1 until known
+	index     int
+	reversed  bool
+	concealed error // what asking for a property gives, if not nil
 
 	item, previous Value
 
@@ -58,7 +59,7 @@ func (e *Env) Begin(name Key, items Value, reversed bool, rules LoopRules) (l *L
 		items, err = items.reversed(e)
 	}
 	l.name, l.rules, l.items, l.count, l.index, l.next, l.item = name, rules, items, -1, -1, 0, Value{}
-	if l.reversed = reversed; stream != nil {
+	if l.reversed, l.concealed = reversed, nil; stream != nil {
 		l.cursor, err = stream.Open(items.n, reversed)
 	}
 	return l, err
@@ -90,6 +91,9 @@ func (l *Loop) Record() int {
 	}
 	return l.index + 1
 }
+
+// Conceal makes the properties of the loop fail from now on, as they are not known.
+func (l *Loop) Conceal(reason error) { l.concealed = reason }
 
 // Item returns the current item.
 func (l *Loop) Item() Value { return l.item }
@@ -157,7 +161,7 @@ func (l *Loop) Resume(batch Batch, first int) {
 
 // Fork starts, in e, a loop like l whose batches are given to it by Resume.
 func (e *Env) Fork(l *Loop) *Loop {
-	fork := &Loop{name: l.name, rules: l.rules, items: l.items, count: l.count, reversed: l.reversed, cursor: exhausted{}}
+	fork := &Loop{name: l.name, rules: l.rules, items: l.items, count: l.count, reversed: l.reversed, concealed: l.concealed, cursor: exhausted{}}
 	e.loops[len(e.loops)-1] = fork
 	return fork
 }
@@ -214,6 +218,9 @@ func (l *Loop) peek(env *Env) (Value, error) {
 // Boundary reports whether the current item is the first, or last, of a run of items that agree
 // at path.
 func (l *Loop) Boundary(last bool, path []Key, env *Env) (_ bool, err error) {
+	if l.concealed != nil {
+		return false, l.concealed
+	}
 	neighbour := l.previous
 	if last {
 		neighbour, err = l.peek(env)

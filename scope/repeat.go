@@ -74,6 +74,9 @@ func (l *Loop) flag(is bool) Value {
 
 func (p *properties) Get(_ int64, key Key, env *Env) (Value, error) {
 	l := (*Loop)(p)
+	if l.concealed != nil {
+		return Value{}, l.concealed
+	}
 	switch key.Text {
 	case "index":
 		return IntOf(int64(l.index)), nil

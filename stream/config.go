@@ -63,6 +63,9 @@ func (o *Options) config() (cfg *engine.Config, err error) {
 	if o.Reject != nil {
 		cfg.Reject = rejecter(o.Reject, o.OmitRaw, cfg.Limits.Record)
 	}
+	if o.Shard != nil {
+		cfg.Shard, cfg.Shards = o.Shard.Index, o.Shard.Count
+	}
 	cfg.Split = (*engine.Split)(o.Split)
 	for _, prefix := range slices.Sorted(maps.Keys(o.Namespaces)) {
 		uri := o.Namespaces[prefix]
@@ -122,6 +125,8 @@ func (o *Options) check() error {
 		return fault.Usagef("the depth limit must be between 1 and %d", largestMaxDepth)
 	case split != nil && (split.CreateFor == nil && (split.Create == nil || split.By != "") || split.Records < 0 || split.Bytes < 0):
 		return fault.Usagef("a Split needs Create, or with By CreateFor, and limits that are not negative")
+	case o.Shard != nil && (o.Shard.Index < 1 || o.Shard.Index > o.Shard.Count):
+		return fault.Usagef("there is no shard %d/%d: they count from 1, up to their number", o.Shard.Index, o.Shard.Count)
 	case o.Limit != nil && *o.Limit < 0:
 		return fault.Usagef("the limit of records cannot be negative")
 	case o.Indent != nil && (*o.Indent < 0 || *o.Indent > largestIndent):

@@ -74,6 +74,10 @@ type Options struct {
 	// Indent, if set, re-indents XML by so many spaces a level.
 	Indent *int
 
+	// Shard, if set, makes the run do one share of its largest input, which is an uncompressed file of
+	// XML or NDJSON. If the runs of all the shares succeed, their outputs, joined in order, are that of one run.
+	Shard *Shard
+
 	// Jobs is the number of goroutines that render records; 0 is one for each processor.
 	// The output is the same for every number.
 	Jobs int
@@ -137,6 +141,9 @@ type Split struct {
 	// CreateFor then stands in for Create. The parts of each key are numbered from 1.
 	CreateFor func(key string, number int) (io.WriteCloser, error)
 }
+
+// Shard is share number Index, from 1, of Count.
+type Shard struct{ Index, Count int }
 
 // Rejection is a record that was left out.
 type Rejection struct {

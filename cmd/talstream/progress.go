@@ -35,6 +35,9 @@ func (j *job) startProgress(document io.Reader) (stop func()) {
 	var read atomic.Int64
 	j.options.Progress = func(bytes int64) { read.Add(bytes) }
 	total := inputSize(document, append(j.moreDocuments(), j.data...), j.std.in)
+	if shard := j.options.Shard; shard != nil && total > 0 {
+		total /= int64(shard.Count)
+	}
 	var merged atomic.Pointer[[2]int64] // the done and the total, while a sort is merging
 	j.options.Merging = func(done, total int64) {
 		if merged.Store(&[2]int64{done, total}); done >= total {

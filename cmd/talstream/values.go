@@ -11,6 +11,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/talstream/talstream/stream"
+
 	"github.com/talstream/talstream/cmd/talstream/internal/outfile"
 )
 
@@ -128,4 +130,13 @@ func isNumber(word string) bool {
 	_, err := strconv.Atoi(word)
 	_, missing := os.Lstat(word)
 	return err == nil && missing != nil
+}
+
+func parseShard(value string) (*stream.Shard, error) {
+	var s stream.Shard
+	index, count, _ := strings.Cut(value, "/")
+	if setNumber(&s.Index, index, 1) != nil || setNumber(&s.Count, count, 1) != nil || s.Index > s.Count {
+		return nil, fmt.Errorf("%q is not a share such as 2/8: they count from 1, up to their number", value)
+	}
+	return &s, nil
 }

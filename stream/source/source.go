@@ -13,6 +13,8 @@ import (
 	"io/fs"
 	"sync"
 
+	"github.com/talstream/talstream/stream/internal/shard"
+
 	"github.com/talstream/talstream/stream/source/internal/csv"
 	"github.com/talstream/talstream/stream/source/internal/format"
 	"github.com/talstream/talstream/stream/source/internal/json"
@@ -51,6 +53,7 @@ type Config struct {
 	Whole    bool          // the items of the outermost loop are the records, however large, and not those of a loop inside
 	Plain    bool          // take no short cuts
 	Window   int           // the size of a window, if not the usual
+	Shard    *shard.Share  // if a loop is to have only a share of the records
 	Idle     func()        // called before waiting for input
 }
 
@@ -93,7 +96,7 @@ func (s *Source) newInput(name string, open func() (*input.Text, func(), error))
 		Name: name, Open: open, Reopens: s.Reopens && s.archive == nil, Part: s.Part,
 		Format: func(kind input.Kind, text format.Text) (format.Format, error) { return s.openFormat(name, kind, text) },
 		Demand: s.Demand, Limits: s.Limits, Budget: s.Tables.Budget, Tables: s.Tables,
-		Tolerant: s.Tolerant, Whole: s.Whole, Window: s.Window, Idle: s.Idle, Warn: s.warn,
+		Tolerant: s.Tolerant, Whole: s.Whole, Window: s.Window, Idle: s.Idle, Warn: s.warn, Shard: s.Shard, Fragment: s.Input.Fragment,
 	})
 }
 

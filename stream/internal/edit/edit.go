@@ -104,6 +104,11 @@ func (e *editor) stream(depth int) (end []byte, err error) {
 		if s.Soft != nil && (err != nil || t.Kind != markup.Start || s.SoftOffset < s.Offset+int64(s.Pos-len(t.Tag))) {
 			err = s.Soft
 		}
+		if err == window.ErrCut {
+			if err = e.r.ReadOn(s); err == nil {
+				continue
+			}
+		}
 		if err != nil {
 			return nil, err
 		}

@@ -37,7 +37,7 @@ type Data struct {
 // demands works out what will be read of each name, if the statements are all known by now.
 func (x *run) demands(r *render.Renderer, data []Data) map[string]*demand.Node {
 	whole := r.Library.Main.Whole
-	if x.Plain || !x.Editing && whole == nil {
+	if x.Plain && x.share == nil || !x.Editing && whole == nil {
 		return nil
 	}
 	var names []string
@@ -56,12 +56,25 @@ func (x *run) demands(r *render.Renderer, data []Data) map[string]*demand.Node {
 	return a.Demands()
 }
 
-// bind gives r its data. No source is opened until it is needed.
-func (x *run) bind(r *render.Renderer, data []Data, demands map[string]*demand.Node) {
+// bind gives r its data. No source is opened until it is needed, but for one that shards divide.
+func (x *run) bind(r *render.Renderer, doc *document, data []Data, demands map[string]*demand.Node) (err error) {
+	sharded := -1
+	if x.share != nil && r.Library.Main.Whole != nil && !x.Editing {
+		if sharded, err = shardedData(data, demands); err != nil {
+			return err
+		}
+	}
 	byName := map[string][]*source.Source{}
-	for _, d := range data {
+	for i, d := range data {
+		if i == sharded { // it stays open to the end, when a message may need its lines counted
+			if d.Reader, x.release, err = d.open(); err != nil {
+				return fault.Read(d.Path, fault.Position{}, err)
+			}
+		}
 		cfg := x.sourceConfig(d)
-		cfg.Demand, cfg.Idle = demands[d.Name], r.Idle
+		if cfg.Demand, cfg.Idle = demands[d.Name], r.Idle; i == sharded {
+			cfg.Shard = x.share
+		}
 		if byName[d.Name] == nil {
 			merged := sync.OnceValues(func() (scope.Value, error) { return source.Merge(byName[d.Name]) })
 			r.Data = append(r.Data, render.Binding{Name: scope.KeyOf(d.Name), Value: merged})
@@ -69,6 +82,10 @@ func (x *run) bind(r *render.Renderer, data []Data, demands map[string]*demand.N
 		s := source.New(x.ctx, cfg)
 		byName[d.Name], x.sources = append(byName[d.Name], s), append(x.sources, s)
 	}
+	if x.share != nil {
+		return x.planShard(doc, sharded)
+	}
+	return nil
 }
 
 func (x *run) sourceConfig(d Data) source.Config {
@@ -118,10 +135,10 @@ func (d Data) open() (io.Reader, func(), error) {
 }
 
 // finishData checks the rest of every source: input that is cut off is a failure even if the
-// template had no use for its end. A run that has stopped at its limit reads no further.
+// template had no use for its end. A run that has stopped at its limit, or at a cut, reads no further.
 func (x *run) finishData(stopped bool) error {
 	for _, s := range x.sources {
-		if !stopped {
+		if !stopped && (s.Shard == nil || s.Shard.IsLast()) {
 			if err := s.Finish(); err != nil {
 				return err
 			}
@@ -134,5 +151,8 @@ func (x *run) finishData(stopped bool) error {
 func (x *run) closeData() {
 	for _, s := range x.sources {
 		s.Close()
+	}
+	if x.release != nil {
+		x.release()
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"io"
 	"strings"
 
+	"github.com/talstream/talstream/stream/internal/shard"
+
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
 	"github.com/talstream/talstream/stream/internal/library"
@@ -19,6 +21,7 @@ type document struct {
 	texts  *input.Texts
 	text   *input.Text
 	window int
+	shard  *shard.Share // if the document is what is divided
 
 	head     string // what has been read ahead
 	complete bool   // that is all of it
@@ -91,11 +94,14 @@ func (d *document) readAhead(patient bool) {
 }
 
 func (d *document) input(idle func()) window.Input {
-	head := strings.NewReader(d.head)
-	return window.Input{
-		Name: d.name, Reader: io.MultiReader(head, d.text), At: fault.Start, Size: d.window, Limit: d.library.Markup.Limits.Record,
-		Ready: func() bool { return head.Len() > 0 || d.text.Ready() }, Idle: idle,
+	in := window.Input{Name: d.name, At: fault.Start, Size: d.window, Limit: d.library.Markup.Limits.Record}
+	if d.shard != nil {
+		in.Reader = d.shard.Reader()
+		return in
 	}
+	head := strings.NewReader(d.head)
+	in.Reader, in.Ready, in.Idle = io.MultiReader(head, d.text), func() bool { return head.Len() > 0 || d.text.Ready() }, idle
+	return in
 }
 
 // next moves on to the next member of the archive, if there is one.

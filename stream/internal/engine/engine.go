@@ -12,6 +12,7 @@ import (
 	"context"
 	"io"
 	"io/fs"
+	"slices"
 
 	"github.com/talstream/talstream/eval"
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -59,6 +60,8 @@ type Config struct {
 	Limit                    *int64
 	Unique                   string
 	SortBy                   []string
+
+	Shard, Shards int // the run does one share of so many; 0 is all
 
 	Jobs     int
 	Memory   int64
@@ -111,7 +114,7 @@ func Transform(ctx context.Context, cfg *Config, w io.Writer, r io.Reader, data 
 		if !cfg.Editing {
 			doc.readAhead(len(data) > 0)
 		}
-		if doc.complete {
+		if doc.complete && (cfg.Shards == 0 || slices.ContainsFunc(data, func(d Data) bool { return d.Produce == nil })) {
 			if err := doc.library.CompileMain(doc.head); err != nil {
 				return fault.First(err)
 			}

@@ -3,8 +3,11 @@ package engine
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"sync/atomic"
+
+	"github.com/talstream/talstream/stream/internal/shard"
 
 	"github.com/talstream/talstream/stream/internal/edit"
 	"github.com/talstream/talstream/stream/internal/encode"
@@ -28,6 +31,8 @@ type run struct {
 	charset *encode.Charset
 	tables  keyed.Tables
 
+	share   *shard.Share // nil unless it does one
+	release func()       // closes its file, if that is data
 	sources []*source.Source
 	read    atomic.Int64
 	result  Result
@@ -48,13 +53,19 @@ func execute(ctx context.Context, cfg *Config, job func(*run) error) (_ Result, 
 		x.result.Repairs = new(input.Repairs)
 	}
 
-	if err = context.Cause(x.ctx); err == nil {
+	if cfg.Shards > 0 {
+		x.share = &shard.Share{Index: cfg.Shard, Count: cfg.Shards}
+		err = cfg.checkShard()
+	}
+	if err = cmp.Or(err, context.Cause(x.ctx)); err == nil {
 		err = job(x)
 	}
 	if cause := context.Cause(x.ctx); err != nil && cause != nil {
 		err = cause
 	}
-	x.result.BytesRead = x.read.Load()
+	if x.result.BytesRead = x.read.Load(); x.share != nil {
+		err, x.result.BytesWritten = x.placed(err), x.share.Written
+	}
 	return x.result, err
 }
 
@@ -80,7 +91,7 @@ func (x *run) inputConfig(name string, kind input.Kind, encoding, flag string) i
 func (x *run) shared(lib *library.Library) *render.Run {
 	return &render.Run{
 		Ctx: x.ctx, Cancel: x.cancel, Library: lib, Tables: &x.tables, Jobs: x.Jobs, TempDir: x.TempDir, Repairs: x.result.Repairs,
-		RecordLoop: x.Record, Reject: x.Reject, Merging: x.Merging,
+		RecordLoop: x.Record, Reject: x.Reject, Merging: x.Merging, Shard: x.share,
 	}
 }
 
@@ -99,14 +110,17 @@ func (x *run) prepare(w io.Writer, t Template, dtd func() *markup.DTD) (s *sink,
 }
 
 // render runs the main file of t if that is compiled, and otherwise doc.
-func (x *run) render(w io.Writer, t Template, doc *document, data []Data) error {
+func (x *run) render(w io.Writer, t Template, doc *document, data []Data) (err error) {
 	var r *render.Renderer
+	shared := x.shared(t.library)
+	if x.share != nil {
+		w, shared.Reject = x.shardOutput(w)
+	}
 	sink, rules, err := x.prepare(w, t, func() *markup.DTD { return r.Compiler.DTD })
 	if err != nil {
 		return err
 	}
 	defer sink.close()
-	shared := x.shared(t.library)
 	shared.Stages = sink.Stages
 	r = render.New(shared, sink.Writer)
 	defer r.Close()
@@ -116,8 +130,13 @@ func (x *run) render(w io.Writer, t Template, doc *document, data []Data) error 
 			return err
 		}
 	}
-	x.bind(r, data, demands)
 	defer x.closeData()
+	if x.share != nil {
+		defer func() { err = x.placed(err) }()
+	}
+	if err := x.bind(r, doc, data, demands); err != nil {
+		return err
+	}
 
 	switch whole := t.library.Main.Whole; {
 	case x.Editing:
@@ -127,10 +146,16 @@ func (x *run) render(w io.Writer, t Template, doc *document, data []Data) error 
 	default:
 		err = fill.Run(r, doc.input(r.Idle))
 	}
+	if err == shard.ErrDone {
+		r.Out.Discard()
+		err = nil
+	} else if x.share != nil {
+		err = x.shardFailure(err)
+	}
 	if x.result.Counts = r.Records.Counts; err == nil && doc != nil && !x.Editing {
 		err = doc.finish()
 	}
-	if x.ctx.Err() == nil || err == nil {
+	if err == nil || x.ctx.Err() == nil && !errors.Is(err, fault.ErrOptions) {
 		err = cmp.Or(err, r.Out.Flush())
 	}
 	finishData := func() error { return x.finishData(r.AtLimit()) }
@@ -140,7 +165,7 @@ func (x *run) render(w io.Writer, t Template, doc *document, data []Data) error 
 		}
 	}
 	if err == nil {
-		x.result.NoRoot = r.CheckRoots()
+		x.result.NoRoot = r.SeesAll() && r.CheckRoots()
 		x.result.Warnings = append(x.result.Warnings, r.Warnings()...)
 	}
 	return err
@@ -168,7 +193,7 @@ func (x *run) edit(r *render.Renderer, rules *edit.Rules, doc *document) error {
 	for i := 0; i < len(x.More) && err == nil && !r.AtLimit(); i++ {
 		err = x.withDocument(x.More[i], each)
 	}
-	if err == nil && !r.AtLimit() {
+	if err == nil && !r.AtLimit() && r.SeesAll() {
 		for _, warning := range rules.Warnings() {
 			r.Warn(warning)
 		}

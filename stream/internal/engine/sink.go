@@ -72,6 +72,7 @@ func (x *run) outputConfig(t Template) records.Config {
 		Format: x.OutputFormat, JSONLists: x.JSONLists, Verbatim: x.CSVVerbatim, Limit: x.Limit, Indent: x.Indent,
 		HTML: t.library.HTML, MaxRecord: x.Limits.Record, Budget: x.tables.Budget, TempDir: x.TempDir,
 	}
+	cfg.Shard, cfg.Continues = x.share != nil, x.Shard > 1
 	charset := x.charset
 	if charset != nil {
 		cfg.Charset = x.OutputEncoding
@@ -103,7 +104,7 @@ func (s *sink) finish() error {
 		result.Warnings = append(result.Warnings, s.order.Warnings()...)
 	}
 	done, err := s.Output.Finish()
-	if result.Parts, result.Guarded = done.Parts, done.Guarded; s.Signals {
+	if result.Parts, result.Guarded = done.Parts, done.Guarded; s.Signals && s.run.share == nil {
 		result.Written = done.Records
 	}
 	result.Warnings = append(result.Warnings, done.Warnings...)

@@ -72,6 +72,11 @@ func (l *live) compiledWhole() bool { return l.DefineMacro != "" || l.Message &&
 
 // captureWhole compiles such an element, for good.
 func (l *live) captureWhole() (*tal.Element, error) {
+	if l.DefineMacro != "" {
+		if err := l.filler.r.InOrder("macro", l.DefineMacro); err != nil {
+			return nil, err
+		}
+	}
 	text, fits, err := l.hold(int64(l.filler.compiler.Markup.Limits.Record))
 	if !fits {
 		return nil, cmp.Or(err, l.tooBig())

@@ -122,6 +122,11 @@ func (f *filler) copy(rd *reader, depth int, context *tal.Context) (end []byte, 
 			level, seam = 0, true
 		}
 		t, err := rd.Next(stop)
+		if err == window.ErrCut && f.piece == nil {
+			if err = f.r.ReadOn(rd.xml); err == nil {
+				continue
+			}
+		}
 		if err != nil {
 			return nil, err
 		}

@@ -179,6 +179,14 @@ func (t *Text) Random() (io.ReaderAt, int64, bool) {
 	return s, s.size(), true
 }
 
+// Scatter says that parts of a Random text will never be read. Progress is then told of each read,
+// wherever it is. The result reads the text also after the run has been cancelled, and tells no one.
+func (t *Text) Scatter() io.ReaderAt {
+	o := t.origin
+	o.scattered = true
+	return io.NewSectionReader(o.at, o.base+t.dropped, o.size-t.dropped)
+}
+
 // Changed returns an error if the input is a regular file whose size or time differ from Open.
 func (t *Text) Changed() error { return t.origin.changed() }
 

@@ -28,6 +28,8 @@ type origin struct {
 	file       *os.File    // nil unless r is a regular file
 	info       fs.FileInfo
 
+	scattered bool // see Text.Scatter
+
 	mu       sync.Mutex
 	reported int64
 }
@@ -85,6 +87,14 @@ func (o *origin) report(end int64) {
 	}
 }
 
+func (o *origin) reportMore(n int64) {
+	if o.cfg.Progress != nil {
+		o.mu.Lock()
+		defer o.mu.Unlock()
+		o.cfg.Progress(n)
+	}
+}
+
 func (o *origin) describe(err error) error {
 	if _, worded := err.(*fault.Error); err == nil || err == io.EOF || worded && o.archive != nil {
 		return err
@@ -126,8 +136,10 @@ func (s *stretch) size() int64 { return s.origin.size - s.start }
 
 func (s *stretch) ReadAt(p []byte, offset int64) (int, error) {
 	n, err := s.readQuietly(p, offset)
-	if n > 0 {
-		s.origin.report(s.start + offset + int64(n))
+	if o := s.origin; n > 0 && o.scattered {
+		o.reportMore(int64(n))
+	} else if n > 0 {
+		o.report(s.start + offset + int64(n))
 	}
 	return n, err
 }

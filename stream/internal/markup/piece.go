@@ -108,7 +108,7 @@ func (s *Scanner) Ends(depth int) bool {
 func (s *Scanner) Jump(offset int64, at fault.Position) {
 	s.slide(&s.Window, s.Pos)
 	s.Window.Jump(offset, at)
-	s.run, s.valid, s.failed = 0, 0, nil
+	s.run, s.valid, s.failed, s.sawRoot = 0, 0, nil, true
 	s.checkAll()
 }
 

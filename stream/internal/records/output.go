@@ -16,6 +16,8 @@ import (
 	"context"
 	"io"
 
+	"github.com/talstream/talstream/stream/internal/shard"
+
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/records/formats"
@@ -45,6 +47,9 @@ type Config struct {
 	Indent    *int     // spaces for each level
 	Split     *Split
 	Framed    bool // records come between signals even if nothing here needs that
+
+	// Shard is set if the output is to be joined with others, and Continues if one of those comes before it.
+	Shard, Continues bool
 
 	HTML bool // the markup is that, and not XML
 	// Encode converts a whole document of markup, or a piece of one, to the output's charset.
@@ -134,6 +139,14 @@ func NewOutput(ctx context.Context, w io.Writer, cfg Config) (*Output, error) {
 		if layout, err = format.Layout(cfg.Fields); err != nil {
 			return nil, err
 		}
+	}
+	switch {
+	case cfg.Shard && layout.Separator+layout.Tail != "":
+		return nil, shard.Refuse("%s has one list around all the records: write ndjson", format.Name)
+	case cfg.Shard && o.converts() && format.Table != nil:
+		return nil, shard.Refuse("the columns of %s depend on all the records: name them with --field", format.Name)
+	case cfg.Continues:
+		layout = formats.Layout{}
 	}
 	if !o.NeedsSignals() && cfg.Indent == nil && format == formats.XML {
 		file := o.encoded(o.counted(w))
@@ -230,6 +243,9 @@ func (o *Output) Write(p []byte) (int, error) {
 	}
 	return n, err
 }
+
+// Encodes reports whether the output is converted to another charset.
+func (o *Output) Encodes() bool { return o.cfg.Charset != "" }
 
 // Full reports whether the limit has been reached. Any goroutine may call it.
 func (o *Output) Full() bool { return o.gate != nil && o.gate.full.Load() }

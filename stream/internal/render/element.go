@@ -102,6 +102,8 @@ func (r *Renderer) define(el *tal.Element) error {
 		case err != nil:
 			return r.failed(el, d.Value, err)
 		case v.Kind() == scope.Default && !r.language.DefineBindsDefault:
+		case r.inShard && d.Reach == tal.Global:
+			return r.InOrder("global", d.Name.Text)
 		case d.Names != nil:
 			if err := r.unpack(d.Reach, d.Names, v); err != nil {
 				return r.failed(el, d.Value, err)
@@ -112,6 +114,9 @@ func (r *Renderer) define(el *tal.Element) error {
 			name, err := d.Referent.Eval(&r.Env)
 			if err != nil {
 				return r.failed(el, d.Referent, err)
+			}
+			if err := r.InOrder("referent", name.Str()); err != nil {
+				return err
 			}
 			r.referents.Set(name.Str(), v.Own())
 		}

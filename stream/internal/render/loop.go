@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/talstream/talstream/stream/internal/shard"
+
 	"github.com/talstream/talstream/stream/internal/lend"
 
 	"github.com/talstream/talstream/scope"
@@ -18,8 +20,9 @@ type loop struct {
 	content Content
 	rule    func() error // for a rule, what is repeated in place of the element
 
-	slot    int  // of the first variable
-	records bool // the items are records
+	slot     int  // of the first variable
+	records  bool // the items are records
+	hasShard bool // the items are those of a shard
 }
 
 var noItems = scope.ListOf(nil)
@@ -92,6 +95,7 @@ func (l *loop) over(values []scope.Value) (err error) {
 	}
 	if err == nil {
 		err = l.iterate(states)
+		l.inShard = l.inShard && !l.hasShard
 	}
 	for range states {
 		l.Env.End()
@@ -165,6 +169,12 @@ func (l *loop) iterate(states []*scope.Loop) error {
 		more, bad, err := l.advance(states)
 		if !more || err != nil {
 			return err
+		}
+		if bad == shard.ErrMark {
+			if err := l.atMark(states); err != nil {
+				return err
+			}
+			continue
 		}
 		if l.content != nil {
 			if err = l.content.Capture(); l.el.Body != nil {

@@ -54,8 +54,12 @@ func (r *Renderer) WriteCaught(el *tal.Element, caught *fault.Error) error {
 	var info scope.Members
 	info.Set("type", scope.StringOf(caught.Exception))
 	info.Set("value", scope.StringOf(caught.Message))
-	info.Set("lineno", scope.IntOf(int64(caught.Line)))
-	info.Set("offset", scope.IntOf(int64(caught.Shown().Column)))
+	at := caught.Shown()
+	if el.OnError.ReadsPlace() {
+		at = r.Shard.Place(at)
+	}
+	info.Set("lineno", scope.IntOf(int64(at.Line)))
+	info.Set("offset", scope.IntOf(int64(at.Column)))
 	outer := r.caught
 	r.current, r.caught = el, info.Object()
 	defer func() { r.caught = outer }()

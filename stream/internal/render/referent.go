@@ -4,6 +4,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/talstream/talstream/stream/internal/shard"
+
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
@@ -50,6 +52,9 @@ func (r *Renderer) placeAround(in *insertion, children func() error) error {
 
 // leavePlace writes the place of a referent.
 func (r *Renderer) leavePlace(in *insertion, to *target, kind string) error {
+	if r.Shard != nil {
+		return shard.Refuse("the referent %s is known only when all the records are done", in.referent)
+	}
 	if in.Value == nil {
 		kind = required
 	}

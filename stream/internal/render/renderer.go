@@ -23,6 +23,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/talstream/talstream/stream/internal/shard"
+
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
@@ -46,6 +48,7 @@ type Run struct {
 	TempDir string
 	Repairs *input.Repairs // nil unless they are wanted
 	Merging func(done, total int64)
+	Shard   *shard.Share
 
 	RecordLoop string                        // the variable of the loop whose items are records; "" is any outermost loop
 	Reject     func(records.Rejection) error // nil if a bad record ends the run
@@ -124,6 +127,8 @@ type Renderer struct {
 	warned      map[string]bool // the keys of the warnings that it has given
 	audit       audit
 	trial       trial
+	inShard     bool
+	firstCut    cutContext
 	recordLoops int // how many have begun
 
 	workers []*worker

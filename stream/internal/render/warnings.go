@@ -51,9 +51,15 @@ func inOrder(a, b *fault.Error) int {
 // Warn adds a warning, unless it has been given.
 func (r *Renderer) Warn(w *fault.Error) { r.warn(w.Error(), w) }
 
+// SeesAll reports whether the run has every record, and so can warn of what none has.
+func (r *Renderer) SeesAll() bool { return r.Shard == nil || r.Shard.Count == 1 }
+
 // Warnings returns those of the run, which is over, in the order of their places.
 func (r *Renderer) Warnings() []*fault.Error {
-	all := slices.AppendSeq(r.audit.warnings(r.Records.Counts), maps.Values(r.warnings.byKey))
+	all := slices.Collect(maps.Values(r.warnings.byKey))
+	if r.SeesAll() {
+		all = append(all, r.audit.warnings(r.Records.Counts)...)
+	}
 	for i := range r.sortKeys {
 		all = r.sortKeys[i].AppendWarning(all)
 	}

@@ -80,6 +80,13 @@ func (s *Statements) reads(names ...string) bool {
 	return false
 }
 
+// ReadsPlace reports whether the value of an on-error may show where the failure was.
+func (i *Insert) ReadsPlace() bool {
+	return i.Value != nil && slices.ContainsFunc(i.Value.Reads(), func(r eval.Read) bool {
+		return r.Root == "" || r.Root == "CONTEXTS" || r.Root == "error" && (len(r.Steps) == 0 || r.Steps[0] != "type" && r.Steps[0] != "value")
+	})
+}
+
 func (e *Expr) reads(names ...string) bool {
 	return slices.ContainsFunc(e.Reads(), func(r eval.Read) bool { return slices.Contains(names, r.Root) })
 }

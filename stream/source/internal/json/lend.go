@@ -31,7 +31,8 @@ func (w *walker) Lend(held format.Members) func(accept func(from, to format.Poin
 		m.piece = new(walker)
 	}
 	p := m.piece
-	p.cfg, p.in, p.limits, p.moved, w.moved = w.cfg, w.in, w.limits, true, true
+	p.cfg, p.in, p.limits, p.moved = w.cfg, w.in, w.limits, true
+	w.moved, w.kept = true, -1
 	loan := w.lender.Lend(&w.Window, &p.Window, joints)
 	if loan == nil {
 		return nil

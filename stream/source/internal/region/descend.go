@@ -41,7 +41,7 @@ func (d *descent) Fill(spent scope.Batch) (_ scope.Batch, err error) {
 		l := &d.levels[len(d.levels)-1]
 		if l.children == nil {
 			all := &sequence{in: l.in, start: l.in.Start, demand: d.ways, ends: &d.route[len(d.route)-1].Name}
-			if l.children, err = all.open(d.how.reversed, d.how.consuming); err != nil {
+			if l.children, err = all.open(d.how); err != nil {
 				return nil, err
 			}
 		}

@@ -21,6 +21,8 @@ import (
 	"math"
 	"sync"
 
+	"github.com/talstream/talstream/stream/internal/shard"
+
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -53,6 +55,9 @@ type Config struct {
 	Window   int  // the size of a window, if not the usual
 	Warn     func(*fault.Error)
 	Idle     func() // called before waiting for input
+
+	Shard    *shard.Share // if a loop is to have only a share of the records
+	Fragment bool
 }
 
 // Input is one input. Its methods, and its values, are safe for concurrent use.
@@ -99,7 +104,16 @@ func (s *Input) Root() (scope.Value, error) {
 
 func (s *Input) open() (scope.Value, error) {
 	var err error
-	if s.format, err = s.Format(s.prepareStore(), s); err != nil {
+	if s.Shard != nil {
+		err = s.Shard.Plan(s.store.text, s.Fragment)
+	}
+	if err == nil {
+		s.format, err = s.Format(s.prepareStore(), s)
+	}
+	if err == nil && s.Shard != nil && s.store.file == nil {
+		err = shard.Refuse("entities of %s hold elements, so it cannot be read from the middle", s.Name)
+	}
+	if err != nil {
 		return scope.Value{}, err
 	}
 	top := s.format.Top()

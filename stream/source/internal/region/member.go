@@ -11,8 +11,7 @@ import (
 
 // readOne deals with a member that gather left. It reports whether that is now held in b.
 func (p *pass) readOne(b *batch, h format.Head) (held bool, err error) {
-	fresh := p.Shape != format.List && (p.again || h.Offset >= p.frontier.Offset)
-	wanted := fresh && p.indexes(h.Name, 0)
+	wanted := p.indexesFrom(h.Offset) && p.indexes(h.Name, 0)
 	switch child := p.children[h.Offset]; {
 	case !p.takes(h.Name) && !wanted && p.current != nil && p.currentAt == h.Offset && !p.current.checked:
 		if err := p.current.finish(); err != nil {
@@ -110,7 +109,9 @@ func (p *pass) readRecord(b *batch, h format.Head, wanted bool) (held bool, err 
 	limit := min(p.Budget.HeldSize(p.windowSize(), item.Entire() && p.takes(h.Name)), p.Limits.Record)
 	child := p.enter(item)
 	p.store.holding = b.from.Offset + 1
-	held, err = p.tryHold(b, h, limit)
+	if !p.isAroundCut(h.Offset) {
+		held, err = p.tryHold(b, h, limit)
+	}
 	if p.store.holding = 0; held || err != nil {
 		return held, err
 	}
@@ -118,7 +119,7 @@ func (p *pass) readRecord(b *batch, h format.Head, wanted bool) (held bool, err 
 		child.record = h.At
 	}
 	p.giveOut(b, h, child, wanted)
-	if p.tolerates(h.Name) && !p.checked && (p.Whole || item.Flat()) {
+	if p.tolerates(h.Name) && !p.checked && !p.isAroundCut(h.Offset) && (p.Whole || item.Flat()) {
 		err = p.checkFirst(b, h, child)
 	}
 	return false, err

@@ -1,6 +1,7 @@
 package region
 
 import (
+	"sort"
 	"strings"
 	"sync"
 
@@ -25,6 +26,8 @@ type pass struct {
 	seeking bool
 	keys    []string // see indexes
 	again   bool     // it indexes members that have been passed before
+
+	stint *stint // if it goes over a share
 
 	resume format.Point // where it goes on, if it has given up its walker
 
@@ -138,6 +141,9 @@ func (p *pass) leave() error {
 func (p *pass) passed(from format.Point, needless bool) { p.passedTo(from, p.walker.Here(), needless) }
 
 func (p *pass) passedTo(from, to format.Point, needless bool) {
+	if p.stint != nil {
+		return
+	}
 	if p.reach(to, false); needless && p.store.file == nil {
 		p.forget(from, to)
 	}
@@ -152,21 +158,31 @@ func (p *pass) read(b *batch) error {
 	if b.from = from; p.Shape == format.List && !p.Single && p.demand.First() != nil && p.index == nil {
 		return p.indexFirst(b)
 	}
-	if p.walker.Gather(b.members); b.members.Len() == 0 {
+	gathers := !p.leadsToCut(from.Offset)
+	if gathers {
+		p.walker.Gather(b.members)
+	}
+	if b.members.Len() == 0 {
 		h, ok, err := p.walker.Next()
 		if err != nil {
 			return err
 		}
 		if !ok {
-			p.reach(p.walker.Here(), true)
+			if p.stint == nil || p.Shard.IsLast() && p.lacksNothing() {
+				p.reach(p.walker.Here(), true)
+			}
 			p.stop()
 			return nil
 		}
-		p.nonEmpty.Store(true)
+		if p.nonEmpty.Store(true); p.isPastShare(h.Offset) {
+			return nil
+		}
 		if held, err := p.readOne(b, h); !held || err != nil {
 			return err
 		}
-		p.walker.Gather(b.members)
+		if gathers {
+			p.walker.Gather(b.members)
+		}
 	}
 	p.nonEmpty.Store(true)
 	p.pick(b, p.walker.Here())
@@ -175,14 +191,20 @@ func (p *pass) read(b *batch) error {
 
 // pick finds the items in a batch that ends at a point, and indexes the other members.
 func (p *pass) pick(b *batch, to format.Point) {
-	if p.Shape == format.List {
+	count := b.members.Len()
+	if p.stint != nil {
+		count = sort.Search(count, func(i int) bool { return b.members.Offset(i) >= p.Shard.Next })
+	}
+	if count < b.members.Len() {
+		p.isPastShare(b.members.Offset(count))
+	} else if p.Shape == format.List {
 		b.all = p.items != nil
 		p.passedTo(b.from, to, p.needless(""))
 		return
 	}
-	fresh := p.again || to.Offset > p.frontier.Offset
+	fresh := p.indexesFrom(to.Offset - 1)
 	needless, previous, takes := true, "", false
-	for i := range b.members.Len() {
+	for i := range count {
 		if name := b.members.Name(i); i == 0 || name != previous {
 			previous, takes = name, p.takes(name)
 			needless = needless && p.needless(name)
@@ -195,6 +217,11 @@ func (p *pass) pick(b *batch, to format.Point) {
 		}
 	}
 	p.passedTo(b.from, to, needless)
+}
+
+// indexesFrom reports whether the members from an offset on are for the pass to index.
+func (p *pass) indexesFrom(offset int64) bool {
+	return p.Shape != format.List && p.stint == nil && (p.again || offset >= p.frontier.Offset)
 }
 
 func (p *pass) takes(name string) bool { return p.items != nil && p.items.takes(name) }

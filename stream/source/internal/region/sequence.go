@@ -73,10 +73,17 @@ func (c *cursor) Fill(spent scope.Batch) (scope.Batch, error) {
 	r := c.of.in
 	r.reading.Lock()
 	defer r.reading.Unlock()
+	stint := c.pass.stint
+	if stint != nil && !stint.begun {
+		stint.begun = true
+		return mark{}, nil
+	}
 	spare, _ := spent.(*batch)
 	b := r.reuse(spare)
 	if more, err := c.of.fill(c.pass, b); !more {
-		r.looped = r.looped || err == nil && !c.of.transit
+		if r.looped = r.looped || err == nil && !c.of.transit; stint != nil && err == nil {
+			return c.pass.endShare()
+		}
 		return nil, err
 	}
 	return b, nil
@@ -90,10 +97,11 @@ func (c *cursor) pause() {
 
 // Open implements scope.Stream.
 func (q *sequence) Open(_ int64, reversed bool) (scope.Cursor, error) {
-	return q.open(reversed, q.demand.Once())
+	return q.open(reading{loop: true, reversed: reversed, consuming: q.demand.Once()})
 }
 
-func (q *sequence) open(reversed, consuming bool) (scope.Cursor, error) {
+func (q *sequence) open(how reading) (scope.Cursor, error) {
+	reversed := how.reversed
 	if small := q.small.Load(); small != nil && !reversed {
 		all := ready(*small)
 		return &all, nil
@@ -101,6 +109,9 @@ func (q *sequence) open(reversed, consuming bool) (scope.Cursor, error) {
 	r := q.in
 	r.reading.Lock()
 	defer r.reading.Unlock()
+	if r.isCut() && (how.loop || how.consuming) {
+		return q.openShare(how)
+	}
 	q.opened++
 	if reversed || q.opened > 1 || r.frontier.Offset > q.start.Offset+smallSize {
 		r.store.reread = true
@@ -119,7 +130,7 @@ func (q *sequence) open(reversed, consuming bool) (scope.Cursor, error) {
 		}
 	}
 	p := q.newPass(q.start)
-	p.consuming = consuming
+	p.consuming = how.consuming
 	return &cursor{q, p}, nil
 }
 

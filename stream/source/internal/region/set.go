@@ -99,13 +99,14 @@ func namesChildren(step string) bool {
 
 // reading is how a pass goes over a set.
 type reading struct {
+	loop      bool // it is for the template, and not in search of one member
 	reversed  bool
 	consuming bool // nothing will need its members again
 	transit   bool // it wants their children, not them
 }
 
 func (s *largeSet) Open(_ int64, reversed bool) (scope.Cursor, error) {
-	return s.open(reading{reversed: reversed, consuming: s.demand.Once()})
+	return s.open(reading{loop: true, reversed: reversed, consuming: s.demand.Once()})
 }
 
 func (s *largeSet) open(how reading) (scope.Cursor, error) {
@@ -113,11 +114,11 @@ func (s *largeSet) open(how reading) (scope.Cursor, error) {
 	case s.choice != nil:
 		return s.choice.open(how)
 	case s.items != nil && how.transit:
-		return s.ways.open(how.reversed, how.consuming)
+		return s.ways.open(how)
 	case s.items != nil:
-		return s.items.open(how.reversed, how.consuming)
+		return s.items.open(how)
 	}
-	outer, err := s.outer.open(reading{how.reversed, how.consuming && s.outer.settledBut(s.via), true})
+	outer, err := s.outer.open(reading{how.loop, how.reversed, how.consuming && s.outer.settledBut(s.via), true})
 	return &stepCursor{outer: outer, steps: s.steps, how: how}, err
 }
 

@@ -3,6 +3,8 @@ package region
 import (
 	"slices"
 
+	"github.com/talstream/talstream/stream/internal/shard"
+
 	"github.com/talstream/talstream/scope"
 )
 
@@ -66,6 +68,11 @@ func (c *stepCursor) Fill(spent scope.Batch) (scope.Batch, error) {
 		outer, err := c.outer.Fill(b.outer)
 		if outer == nil {
 			return nil, err
+		}
+		if outer.Streamed() {
+			if _, bad := outer.Item(0); bad == shard.ErrMark {
+				return outer, nil
+			}
 		}
 		if err := c.addAll(b, outer); err != nil {
 			return nil, err
