@@ -30,15 +30,6 @@ func (p Pattern) Verbs() (numbered, keyed bool) {
 	return numbered, keyed
 }
 
-// Valid reports whether p has %d and no other verb.
-func (p Pattern) Valid() bool {
-	numbered, keyed := p.Verbs()
-	return numbered && !keyed
-}
-
-// Name returns the name of a file. The pattern must be valid.
-func (p Pattern) Name(number int) string { return p.KeyName("", number) }
-
 // KeyName returns the name of a file. The pattern must have some Verbs.
 func (p Pattern) KeyName(key string, number int) string {
 	var name []byte
