@@ -71,9 +71,6 @@ type Split struct {
 	ByKey          bool  // each record has one key
 	// Create opens a part. Those of each key are numbered from 1. The one before has been closed.
 	Create func(key string, number int) (io.WriteCloser, error)
-	// Written, if set, is given each part once that is closed. Result.Parts then stays empty, so
-	// that memory does not grow with the number of parts.
-	Written func(Part) error
 }
 
 // Part is one file of a Split.

@@ -177,10 +177,8 @@ func TestManyKeys(t *testing.T) {
 		fmt.Fprintf(&want, "(%d-1)<o>%s</o>", key, byKey[key])
 	}
 	cfg := Config{Split: &Split{ByKey: true}, Budget: spill.NewBudget(64<<10, "")}
-	parts := 0
-	cfg.Split.Written = func(Part) error { parts++; return nil }
-	if got, _ := render(t, cfg, false, signals.Replace("<o>"+in.String()+"</o>")); got != want.String() || parts != len(order) {
-		t.Errorf("the %d parts differ from the %d made in memory", parts, len(order))
+	if got, result := render(t, cfg, false, signals.Replace("<o>"+in.String()+"</o>")); got != want.String() || len(result.Parts) != len(order) {
+		t.Errorf("the %d parts differ from the %d made in memory", len(result.Parts), len(order))
 	}
 }
 

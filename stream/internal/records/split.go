@@ -89,11 +89,7 @@ func (s *splitter) finish() error {
 		if err != nil {
 			return err
 		}
-		if s.Written == nil {
-			o.result.Parts = append(o.result.Parts, part)
-		} else if err := s.Written(part); err != nil {
-			return err
-		}
+		o.result.Parts = append(o.result.Parts, part)
 	}
 }
 

@@ -59,15 +59,12 @@ func register(f *Format) *Format {
 	return f
 }
 
-// Names lists the formats.
-func Names() []string { return slices.Sorted(maps.Keys(registry)) }
-
 // Lookup finds a format by its name.
 func Lookup(name string) (*Format, error) {
 	if f := registry[name]; f != nil {
 		return f, nil
 	}
-	return nil, fault.Usagef("there is no output format %q: use one of %s", name, strings.Join(Names(), ", "))
+	return nil, fault.Usagef("there is no output format %q: use one of %s", name, strings.Join(slices.Sorted(maps.Keys(registry)), ", "))
 }
 
 // ForFile returns the format that the name of a file suggests, or nil.
