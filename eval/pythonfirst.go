@@ -14,45 +14,32 @@ import (
 // have come from data, so it never is.
 func (c *compiler) pythonFirst() bool { return c.opts.PythonFirst && !c.embedded }
 
-// outside returns the index of the first c in an expression that is in no brackets, or -1. If
-// quotes count, it passes over Python's strings too.
-func outside(s string, c byte, quotes bool) int {
-	depth, quote, python := 0, byte(0), true
-	for i := 0; i < len(s); i++ {
-		switch b := s[i]; {
-		case quote != 0:
-			if b == '\\' {
-				i++
-			} else if b == quote {
-				quote = 0
-			}
-		case b == c && depth == 0:
-			return i
-		case b == '{', python && quotes && (b == '(' || b == '['):
-			depth++
-		case depth > 0 && (b == '}' || python && quotes && (b == ')' || b == ']')):
-			depth--
-		case python && quotes && (b == '"' || b == '\''):
-			quote = b
-		case b == ':' && depth == 0 && strings.HasSuffix(s[:i], "string"):
-			python = false
-		}
-	}
-	return -1
-}
-
 // PlaceholderEnd returns the length of the "${...}" that text starts with, or 0 if it has no end
 // or is empty. Unless text is complete, 0 may also mean that more of it will tell.
 func PlaceholderEnd(text string, complete bool) int {
 	const opener = len("${")
-	end := outside(text[opener:], '}', true)
+	end := index(text[opener:], '}', true)
 	if end < 0 && complete { // a quote or bracket is left open, which the compiler will report
-		end = outside(text[opener:], '}', false)
+		end = closingBrace(text[opener:])
 	}
 	if end <= 0 {
 		return 0
 	}
 	return opener + end + 1
+}
+
+// closingBrace returns the index of the first closing brace that no other opens, or -1.
+func closingBrace(s string) int {
+	for i, depth := 0, 0; i < len(s); i++ {
+		if s[i] == '{' {
+			depth++
+		} else if s[i] == '}' {
+			if depth--; depth < 0 {
+				return i
+			}
+		}
+	}
+	return -1
 }
 
 // choice is a | b, where a is Python.
@@ -69,7 +56,7 @@ func (c choice) eval(env *scope.Env, why purpose) (scope.Value, error) {
 var oneLine = strings.NewReplacer("\n", " ", "\r", " ", `\|`, "|")
 
 func (c *compiler) choices(source string, offset int, role Role) (node, error) {
-	bar, reads := outside(source, '|', true), len(c.reads)
+	bar, reads := index(source, '|', true), len(c.reads)
 	text := source
 	if bar >= 0 {
 		text = source[:bar]

@@ -91,10 +91,16 @@ func IsIdentifier(s string) bool {
 
 // Index returns the index of the first c in an expression that is not inside braces, a quoted
 // string of python: or the quoted value of a path's test, or -1.
-func Index(s string, c byte) int {
-	depth, pythonAt, quote := 0, -1, byte(0)
+func Index(s string, c byte) int { return index(s, c, false) }
+
+// index is Index for either kind of dialect. If Python comes first, its brackets hide c too, and
+// quotes count everywhere but in the text of a string:.
+func index(s string, c byte, pythonFirst bool) int {
+	quotes, quote := pythonFirst, byte(0) // whether they count here, and the one that is open
+	outer := make([]bool, 0, 16)          // quotes as it was before each open bracket
 	for i := 0; i < len(s); i++ {
-		switch b := s[i]; {
+		brackets, mayBePath := pythonFirst && quotes, pythonFirst == quotes
+		switch b, depth := s[i], len(outer); {
 		case quote != 0:
 			if b == '\\' {
 				i++
@@ -103,18 +109,22 @@ func Index(s string, c byte) int {
 			}
 		case b == c && depth == 0:
 			return i
-		case b == '[' && pythonAt < 0:
-			i += max(xpath.TestLen(s[i:])-1, 0)
-		case b == '{':
-			depth++
-		case b == '}' && depth > 0:
-			if depth--; depth < pythonAt {
-				pythonAt = -1
-			}
-		case pythonAt >= 0 && (b == '"' || b == '\''):
+		case b == '[' && mayBePath && xpath.TestLen(s[i:]) > 0:
+			i += xpath.TestLen(s[i:]) - 1
+		case b == '{', brackets && (b == '(' || b == '['):
+			outer = append(outer, quotes)
+		case depth > 0 && (b == '}' || brackets && (b == ')' || b == ']')):
+			quotes, outer = outer[depth-1], outer[:depth-1]
+		case quotes && (b == '"' || b == '\''):
 			quote = b
-		case pythonAt < 0 && strings.HasPrefix(s[i:], "python:"):
-			pythonAt = depth
+		case !pythonFirst:
+			quotes = quotes || b == ':' && strings.HasSuffix(s[:i], "python")
+		case !quotes && strings.HasPrefix(s[i:], "$$"):
+			i++
+		case !quotes && strings.HasPrefix(s[i:], "${"):
+			i, outer, quotes = i+1, append(outer, false), true
+		case b == ':' && (depth == 0 || !outer[depth-1]) && strings.HasSuffix(s[:i], "string"):
+			quotes = false
 		}
 	}
 	return -1

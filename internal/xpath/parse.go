@@ -185,7 +185,9 @@ func TestLen(s string) int {
 	if !strings.HasPrefix(s, "[") || !p.take("[") {
 		return 0
 	}
-	p.take("@")
+	if !p.take("@") && !strings.HasPrefix(p.rest(), "*") && xmlname.Len(p.rest()) == 0 {
+		return 0 // without the cost of a fault, since this is how Python's subscripts look
+	}
 	if p.name(""); !p.take("=") {
 		return 0
 	}
