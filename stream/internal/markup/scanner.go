@@ -18,6 +18,7 @@ type Scanner struct {
 	nested
 	progress
 	bitmaps vector.Bitmaps
+	dasher  dasher
 
 	tag    int   // where the tag of the last event starts
 	empty  bool  // that was an empty-element tag, and its end is due
@@ -79,7 +80,7 @@ func NewScanner(in window.Input, cfg Config) *Scanner {
 func (s *Scanner) Restart(in window.Input, cfg Config) {
 	*s = Scanner{
 		nested:  nested{feed{Window: s.Window, Config: cfg}, stack{s.open[:0], s.saved[:0], s.savedAt[:0]}},
-		bitmaps: s.bitmaps,
+		bitmaps: s.bitmaps, dasher: s.dasher,
 	}
 	if s.sawDoctype = cfg.DTD != nil; cfg.DTD == nil {
 		s.DTD = cfg.External

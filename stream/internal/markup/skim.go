@@ -2,7 +2,6 @@ package markup
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/talstream/talstream/stream/internal/vector"
 )
@@ -51,6 +50,9 @@ func (s *Scanner) skim(depth int) event {
 	ceiling := s.Limits.Depth - s.Outside
 	p := texts.Next(s.Pos)
 	for p < valid {
+		if p = s.dash(p, max(floor, depth)); p >= valid {
+			break
+		}
 		word := b.Word(p)
 		if uint16(word) == endTagOpener {
 			n := len(s.open) - 1
@@ -85,14 +87,18 @@ func (s *Scanner) skim(depth int) event {
 		if !startsName[byte(word>>8)] || len(s.open) >= ceiling {
 			break
 		}
+		// Each search waits for the one before, so those that can start from p do.
 		nameEnd := s.bitmaps.Planes[namePlane].Next(p + 1)
-		end, watched := nameEnd+1, false
-		if b.At(nameEnd) != '>' {
-			if end = s.skimLoneAttribute(b, nameEnd); end == 0 {
+		end, next, watched := nameEnd+1, 0, false
+		if b.At(nameEnd) == '>' {
+			next = texts.Second(p + 1)
+		} else {
+			if end = s.skimAttributes(nameEnd); end == 0 {
 				if nameEnd, end, watched = s.skimTag(p, nameEnd); end == 0 {
 					break
 				}
 			}
+			next = texts.Next(end)
 		}
 		if end > valid || end-p > s.Limits.Record {
 			break
@@ -111,7 +117,7 @@ func (s *Scanner) skim(depth int) event {
 		// Most elements hold only text, and need never be on the stack.
 		closer, after := end, end
 		if !empty {
-			closer = texts.Next(end)
+			closer = next
 			after = closer + nameLen + len("</>")
 			if after > valid || uint16(b.Word(closer)) != endTagOpener || b.At(after-1) != '>' ||
 				!sameStart(b, closer+2, p+1, nameLen) || nameLen > 8 && !s.sameRest(closer+2, p+1, nameLen) {
@@ -119,11 +125,12 @@ func (s *Scanner) skim(depth int) event {
 				p = closer
 				continue
 			}
+			next = texts.Next(after)
 		}
 		if t := s.tree; t != nil {
 			t.close(t.add(p+s.shift, end+s.shift, nameLen, s.parentNode(), vector.Low(b.Word(p+1), nameLen)), closer+s.shift, after+s.shift)
 		}
-		p = texts.Next(after)
+		p = next
 	}
 	if p >= valid {
 		s.Pos = valid
@@ -193,19 +200,53 @@ func (s *Scanner) skimReference(p int) (end int) {
 	return end
 }
 
-// skimLoneAttribute returns the end of a tag that goes on from q with just ` name="value">`, or 0.
-func (s *Scanner) skimLoneAttribute(b vector.Bytes, q int) int {
-	word := b.Word(q)
-	if byte(word) != ' ' || !startsName[byte(word>>8)] || byte(word>>8) == 'x' { // not xmlns
-		return 0
+// skimAttributes returns the end of a tag that goes on from q in the usual way, or 0: each attribute
+// is ` name="value"`, without prefix or reference.
+func (s *Scanner) skimAttributes(q int) int {
+	b, names, values := vector.BytesOf(s.Buf), s.bitmaps.Planes[namePlane], s.bitmaps.Planes[valuePlane]
+	var filter uint64
+	for count := 0; count < len(s.seen); count++ {
+		word := b.Word(q)
+		if byte(word) != ' ' || !startsName[byte(word>>8)] {
+			switch {
+			case byte(word) == '>':
+				return q + 1
+			case uint16(word) == '/'|'>'<<8:
+				return q + 2
+			case word&0xFFFFFF == ' '|'/'<<8|'>'<<16:
+				return q + 3
+			}
+			return 0
+		}
+		equals, closer := names.Next(q+1), values.Second(q)
+		if uint16(b.Word(equals)) != '='|'"'<<8 || closer >= s.valid || b.At(closer) != '"' {
+			return 0
+		}
+		word = nameWord(b, q+1, equals)
+		bit := uint64(1) << (word * 0x9E3779B97F4A7C15 >> 58)
+		if word == xmlnsWord || filter&bit != 0 && s.hasSeen(word, count) {
+			return 0
+		}
+		filter, s.seen[count], q = filter|bit, word, closer+1
 	}
-	if q = s.bitmaps.Planes[namePlane].Next(q + 1); uint16(b.Word(q)) != '='|'"'<<8 {
-		return 0
+	return 0
+}
+
+// nameWord reduces the name of an attribute to a word. Equal words are left for step to judge.
+func nameWord(b vector.Bytes, from, to int) uint64 {
+	if to-from > 8 {
+		return b.Word(from) + b.Word(to-8)*31 + uint64(to-from)
 	}
-	if q = s.bitmaps.Planes[valuePlane].Next(q + 2); uint16(b.Word(q)) != '"'|'>'<<8 {
-		return 0
+	return vector.Low(b.Word(from), to-from)
+}
+
+func (s *Scanner) hasSeen(word uint64, count int) bool {
+	for _, earlier := range s.seen[:count] {
+		if earlier == word {
+			return true
+		}
 	}
-	return q + 2
+	return false
 }
 
 // skimTag reads the rest of the start tag at start, from the first byte q that is no plain part
@@ -219,8 +260,6 @@ func (s *Scanner) skimTag(start, q int) (nameEnd, end int, watched bool) {
 	nameEnd = q
 	from, to := 0, 0 // of the attributes that are watched for their prefixes
 
-	// Each attribute's name is reduced to a word. Equal words are left for step to judge.
-	seen := &s.seen
 	var filter uint64
 	for count := 0; q < s.valid; count++ {
 		after := q
@@ -236,7 +275,7 @@ func (s *Scanner) skimTag(start, q int) (nameEnd, end int, watched bool) {
 				s.token.From, s.token.To = from-start, to-start
 			}
 			return nameEnd, q + 1, watched || to > 0
-		case q == after || !startsName[c] || count == len(seen):
+		case q == after || !startsName[c] || count == len(s.seen):
 			return 0, 0, false
 		}
 
@@ -248,18 +287,15 @@ func (s *Scanner) skimTag(start, q int) (nameEnd, end int, watched bool) {
 			prefixed = s.watch.hasPrefix(word)
 			watched = watched || prefixed && word == xmlnsWord
 			q = names.Next(q + 1)
-			word = vector.Low(b.Word(name), q-name)
 		} else if word == xmlnsWord {
 			watched = s.watch != nil
 		}
-		if q-name > 8 {
-			word += b.Word(q-8)*31 + uint64(q-name)
-		}
+		word = nameWord(b, name, q)
 		bit := uint64(1) << (word * 0x9E3779B97F4A7C15 >> 58)
-		if filter&bit != 0 && slices.Contains(seen[:count], word) {
+		if filter&bit != 0 && s.hasSeen(word, count) {
 			break
 		}
-		filter, seen[count] = filter|bit, word
+		filter, s.seen[count] = filter|bit, word
 
 		quote := b.At(q + 1)
 		if b.At(q) != '=' || quote != '"' && quote != '\'' {

@@ -4,10 +4,11 @@ package vector
 
 import "golang.org/x/sys/cpu"
 
-var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
+// HasAVX2 reports whether the processor can run the assembly.
+var HasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
 
 func classify(c *Classes, text, out []byte, stride int) {
-	if hasAVX2 {
+	if HasAVX2 {
 		classifyAVX2(c, text, &out[0], stride)
 	} else {
 		classifyPortable(c, text, out, stride)
@@ -16,14 +17,14 @@ func classify(c *Classes, text, out []byte, stride int) {
 
 // charsBulk returns the length of a prefix that is good but for its last character.
 func charsBulk(text []byte) int {
-	if hasAVX2 {
+	if HasAVX2 {
 		return charsAVX2(text, &utf8Tables)
 	}
 	return 0
 }
 
 func special(s string) int {
-	if hasAVX2 {
+	if HasAVX2 {
 		return specialAVX2(s)
 	}
 	return specialPortable(s)
@@ -31,7 +32,7 @@ func special(s string) int {
 
 // AppendPlain appends s up to its first Special byte, and returns how much that is.
 func AppendPlain(dst []byte, s string) ([]byte, int) {
-	if hasAVX2 && cap(dst)-len(dst) > len(s)+32 {
+	if HasAVX2 && cap(dst)-len(dst) > len(s)+32 {
 		if n := copyPlainAVX2(&dst[:cap(dst)][len(dst)], s); n >= 0 {
 			return dst[:len(dst)+n], n
 		}

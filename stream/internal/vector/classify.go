@@ -99,6 +99,15 @@ func (p Plane) Next(i int) int {
 	}
 }
 
+// Second returns the position of the second byte of the set at or after i.
+func (p Plane) Second(i int) int {
+	w := binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(p.bits, i>>3))[:]) >> (i & 7)
+	if rest := w & (w - 1); rest != 0 {
+		return i + bits.TrailingZeros64(rest)
+	}
+	return p.Next(p.Next(i) + 1)
+}
+
 // Bytes loads from a buffer without checking bounds. It is for the few loops that run once per
 // token, over a window whose padding they stay within.
 type Bytes struct{ first unsafe.Pointer }

@@ -1,0 +1,70 @@
+//go:build !purego
+
+package markup
+
+import (
+	"math"
+	"slices"
+	"unsafe"
+
+	"github.com/talstream/talstream/stream/internal/vector"
+)
+
+// dasher is what the assembly of dash works on.
+type dasher struct {
+	buf                  *byte
+	texts, names, values vector.Plane
+	valid, longest       int
+
+	open                  *element
+	depth, floor, ceiling int // counts of open elements
+
+	nodes       *Node
+	count, room int // count is -1 if no tree is built
+	shift       int
+
+	watched []uint64
+
+	// An attribute is a duplicate if the slot for its name has the stamp of its tag. Two names that
+	// share a slot only send their tag to skim, and then the seed changes.
+	slots *[1024]uint16
+	stamp uint16
+	seed  uint64
+}
+
+// dash does what skim does from the stop at p on, in a third of the instructions, for as long as that
+// is plain: it returns the stop at which anything is watched, unusual, or needs memory, or that ends
+// one of the floor outermost elements.
+func (s *Scanner) dash(p, floor int) int {
+	if !vector.HasAVX2 || s.watch == Everything || len(s.open) == 0 {
+		return p
+	}
+	d, planes := &s.dasher, &s.bitmaps.Planes
+	if d.slots == nil {
+		d.slots, d.seed = new([1024]uint16), 0x9E3779B97F4A7C15
+	}
+	d.buf, d.texts, d.names, d.values = unsafe.SliceData(s.Buf), planes[textPlane], planes[namePlane], planes[valuePlane]
+	d.valid, d.longest = s.valid, s.Limits.Record
+	s.open = slices.Grow(s.open, 1)
+	d.open, d.depth, d.floor, d.ceiling = &s.open[0], len(s.open), floor, min(cap(s.open), s.Limits.Depth-s.Outside)
+	if d.watched = nil; s.watch != nil {
+		d.watched = s.watch.words
+	}
+	t := s.tree
+	if d.count, d.room = -1, 0; t != nil {
+		most := math.MaxInt
+		if s.fence > 0 {
+			most = maxForest
+		}
+		d.nodes, d.count, d.room, d.shift = unsafe.SliceData(t.Nodes), len(t.Nodes), min(cap(t.Nodes), most), s.shift
+	}
+	p = dashAVX2(d, p)
+	if s.open = s.open[:d.depth]; t != nil {
+		t.Nodes, d.nodes = t.Nodes[:d.count], nil
+	}
+	d.buf = nil // a window that has been outgrown must not stay in memory
+	return p
+}
+
+//go:noescape
+func dashAVX2(d *dasher, p int) int

@@ -1,0 +1,8 @@
+//go:build !amd64 || purego
+
+package markup
+
+// dasher is the state of dash, which this platform does not have.
+type dasher struct{}
+
+func (s *Scanner) dash(p, _ int) int { return p }
