@@ -168,7 +168,11 @@ func (e *Env) Scratch() []byte {
 	return e.arena
 }
 
-// Keep turns what was appended to Scratch into a string, which stays valid.
+// Rewind takes back the memory of the strings that have been kept since Scratch returned mark.
+// Like the values of a record, they are then good only if they have been Owned.
+func (e *Env) Rewind(mark []byte) { e.arena = mark }
+
+// Keep turns what was appended to Scratch into a string, which stays valid until a Rewind.
 func (e *Env) Keep(b []byte) string {
 	if len(b) <= cap(e.arena) {
 		e.arena = b[len(b):]

@@ -64,6 +64,30 @@ func (c *compiler) member(x, ownerExpr syntax.Expr, name string, at int, lenient
 	}
 }
 
+// asText compiles x where an element is no more than its text. A path from a record then takes the
+// short cut to that.
+func (c *compiler) asText(x syntax.Expr) code {
+	run, path := c.expr(x), pathOf(x)
+	if len(path) < 2 {
+		return run
+	}
+	root, steps := path[0], path[1:]
+	for _, key := range c.bound {
+		if key.Text == path[0].Text {
+			root = key
+		}
+	}
+	return func(env *scope.Env) (value, error) {
+		container, at := env.Local(root).Plain()
+		if record, ok := container.(scope.Record); ok {
+			if text, form := record.Field(at, steps, false); form != scope.Declined {
+				return scope.StringOf(text), nil
+			}
+		}
+		return run(env)
+	}
+}
+
 func noMember(owner value, written, name string, dotted bool, env *scope.Env) *scope.Fault {
 	if isIterator(owner) {
 		return typeError("%s is a %s, so it has no %q", written, typeName(owner), abridged(name))

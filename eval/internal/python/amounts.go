@@ -9,14 +9,14 @@ import (
 )
 
 // numberFunction is number(text, decimal).
-func numberFunction(a args) (value, error) {
-	decimal, err := decimalSeparator(&a)
+func numberFunction(a *args) (value, error) {
+	decimal, err := decimalSeparator(a)
 	v := a.at(0)
 	switch {
 	case err != nil || isNumber(v) && v.Kind() != scope.Bool:
 		return v, err
 	case !isText(v):
-		return missing, cannotConvert(&a)
+		return missing, cannotConvert(a)
 	}
 	text, err := v.Text(a.env)
 	if err != nil {
@@ -68,7 +68,7 @@ func notANumber(text string, decimal byte, cause error) error {
 const maxPlaces = 20
 
 // moneyFunction is money(x, places).
-func moneyFunction(a args) (value, error) {
+func moneyFunction(a *args) (value, error) {
 	places, err := a.integerOr(1, 2)
 	if err != nil {
 		return missing, err
@@ -78,7 +78,7 @@ func moneyFunction(a args) (value, error) {
 	}
 	v := a.at(0)
 	if v.Kind() == scope.Bool || !isNumber(v) && !isText(v) {
-		return missing, cannotConvert(&a)
+		return missing, cannotConvert(a)
 	}
 	if typeName(v) == "int" {
 		integer, err := Str(v, a.env)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unsafe"
 
 	"github.com/talstream/talstream/eval/internal/python/syntax"
 	"github.com/talstream/talstream/scope"
@@ -12,19 +13,20 @@ import (
 
 // function is a built-in function or method. The receiver of a method is its first parameter.
 type function struct {
-	run        func(args) (value, error)
+	run        func(*args) (value, error)
 	params     []string
 	required   int
 	positional int  // parameters that may be given by position
 	unnamed    int  // parameters that may not be given by name
 	variadic   bool // any number of arguments follow the required ones
 	anyKeyword bool
+	takesText  bool // an element as its first argument is no more than its text
 }
 
 // define declares a function. Its signature is Python's without commas and defaults: "x= / base=".
 // A parameter named iterable is compiled by compiler.items, and one named regexp or zone is
 // prepared once if it is a literal. One named key takes a lambda, which goes in the site.
-func define(signature string, run func(args) (value, error)) *function {
+func define(signature string, run func(*args) (value, error)) *function {
 	f := &function{run: run, positional: -1}
 	for _, word := range strings.Fields(signature) {
 		switch word {
@@ -46,6 +48,12 @@ func define(signature string, run func(args) (value, error)) *function {
 	if f.positional < 0 {
 		f.positional = len(f.params)
 	}
+	return f
+}
+
+// ofText notes that f takesText.
+func (f *function) ofText() *function {
+	f.takesText = true
 	return f
 }
 
@@ -86,13 +94,21 @@ func (f *function) slots(x *syntax.Call, given int) (slots []int, culprit syntax
 	return slots, nil, nil
 }
 
-// args are the arguments of a call. They are passed by value, so a call allocates nothing unless
-// it has more than a few.
+// args are the arguments of a call. They live on the caller's stack, so no function may keep them.
 type args struct {
 	*site
 	env  *scope.Env
 	few  [5]value
 	more []value
+}
+
+// onStack returns a, in a way that keeps the compiler from moving it to the heap for the sake of a
+// function that it cannot see.
+//
+//go:nosplit
+func (a *args) onStack() *args {
+	address := uintptr(unsafe.Pointer(a))
+	return *(**args)(unsafe.Pointer(&address))
 }
 
 // site is what is known of a call once it is compiled.
@@ -133,6 +149,9 @@ func (a *args) keyword(name string) value {
 
 func (a *args) text(i int) (string, error) {
 	v := a.at(i)
+	if v.Kind() == scope.String {
+		return v.Str(), nil
+	}
 	if !isText(v) {
 		f := typeError("%s() needs text for %q, not '%s'", a.name, a.params[i], typeName(v))
 		if isNumber(v) {

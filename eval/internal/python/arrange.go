@@ -89,9 +89,9 @@ func (k *keyedItems) visit(f func(item, key value, identity []byte) error) error
 	}
 }
 
-func sortedFunction(a args) (value, error) {
+func sortedFunction(a *args) (value, error) {
 	env := a.env
-	items, err := readAhead(&a, false)
+	items, err := readAhead(a, false)
 	if err != nil {
 		return missing, err
 	}
@@ -130,8 +130,8 @@ func sortedFunction(a args) (value, error) {
 	return sequenceOf(sorted, false), err
 }
 
-func groupedFunction(a args) (value, error) {
-	items, err := readAhead(&a, true)
+func groupedFunction(a *args) (value, error) {
+	items, err := readAhead(a, true)
 	if err != nil {
 		return missing, err
 	}
@@ -153,8 +153,8 @@ func groupedFunction(a args) (value, error) {
 	return entries.value(), err
 }
 
-func uniqueFunction(a args) (value, error) {
-	items, err := readAhead(&a, true)
+func uniqueFunction(a *args) (value, error) {
+	items, err := readAhead(a, true)
 	if err != nil {
 		return missing, err
 	}

@@ -11,26 +11,26 @@ import (
 
 var builtins = map[string]*function{
 	"abs":     define("x /", absFunction),
-	"bool":    define("x= /", func(a args) (value, error) { return boolResult(truth(a.at(0), a.env)) }),
+	"bool":    define("x= /", func(a *args) (value, error) { return boolResult(truth(a.at(0), a.env)) }),
 	"chr":     define("i /", chrFunction),
-	"float":   define("x= /", floatFunction),
+	"float":   define("x= /", floatFunction).ofText(),
 	"format":  define("value spec= /", formatFunction),
 	"getattr": define("object name default= /", getattrFunction),
 	"hasattr": define("object name /", hasattrFunction),
-	"int":     define("x= / base=", intFunction),
+	"int":     define("x= / base=", intFunction).ofText(),
 	"len":     define("x /", lenFunction),
 	"ord":     define("c /", ordFunction),
 	"round":   define("number ndigits=", roundFunction),
 	"str":     define("object=", strFunction),
 
-	"all":       define("iterable /", func(a args) (value, error) { return seekTruth(a, false) }),
-	"any":       define("iterable /", func(a args) (value, error) { return seekTruth(a, true) }),
+	"all":       define("iterable /", func(a *args) (value, error) { return seekTruth(a, false) }),
+	"any":       define("iterable /", func(a *args) (value, error) { return seekTruth(a, true) }),
 	"dict":      define("*args **kwargs", dictFunction),
 	"enumerate": define("iterable start=", enumerateFunction),
 	"grouped":   define("iterable / key", groupedFunction),
 	"list":      define("iterable= /", listFunction),
-	"max":       define("iterable *args default= key=", func(a args) (value, error) { return extreme(a, syntax.Greater) }),
-	"min":       define("iterable *args default= key=", func(a args) (value, error) { return extreme(a, syntax.Less) }),
+	"max":       define("iterable *args default= key=", func(a *args) (value, error) { return extreme(a, syntax.Greater) }),
+	"min":       define("iterable *args default= key=", func(a *args) (value, error) { return extreme(a, syntax.Less) }),
 	"range":     define("start stop= step= /", rangeFunction),
 	"reversed":  define("iterable /", reversedFunction),
 	"sorted":    define("iterable / * key= reverse=", sortedFunction),
@@ -44,19 +44,19 @@ var builtins = map[string]*function{
 	"date":      define("when format= parse= zone=", dateFunction),
 	"file_of":   define("record /", fileOfFunction),
 	"gjson":     define("value path", gjsonFunction),
-	"html_text": define("s", htmlTextFunction),
+	"html_text": define("s", htmlTextFunction).ofText(),
 	"inner_xml": define("e", innerXMLFunction),
 	"json":      define("x /", jsonFunction),
 	"lookup":    lookupFunction,
 	"matches":   define("s regexp", matchesFunction),
 	"money":     define("x places=", moneyFunction),
-	"number":    define("text decimal=", numberFunction),
+	"number":    define("text decimal=", numberFunction).ofText(),
 	"outer_xml": define("e", outerXMLFunction),
 	"sub":       define("regexp new s", subFunction),
-	"url_quote": define("s safe=", urlQuoteFunction),
+	"url_quote": define("s safe=", urlQuoteFunction).ofText(),
 }
 
-func absFunction(a args) (value, error) {
+func absFunction(a *args) (value, error) {
 	v, err := numeric(a.at(0), "abs()")
 	switch {
 	case err != nil:
@@ -77,7 +77,7 @@ func cannotConvert(a *args) error {
 	return f
 }
 
-func floatFunction(a args) (value, error) {
+func floatFunction(a *args) (value, error) {
 	v := a.at(0)
 	switch {
 	case v.Kind() == scope.Number:
@@ -92,7 +92,7 @@ func floatFunction(a args) (value, error) {
 	case isMissing(v) || isNumber(v):
 		return scope.FloatOf(floatOf(v)), nil
 	case !isText(v):
-		return missing, cannotConvert(&a)
+		return missing, cannotConvert(a)
 	}
 	text, err := v.Text(a.env)
 	if err != nil {
@@ -105,13 +105,13 @@ func floatFunction(a args) (value, error) {
 	return scope.FloatOf(f), nil
 }
 
-func intFunction(a args) (value, error) {
+func intFunction(a *args) (value, error) {
 	v := a.at(0)
 	switch {
 	case isText(v) || !isMissing(a.at(1)):
-		return intOfText(&a)
+		return intOfText(a)
 	case !isMissing(v) && !isNumber(v):
-		return missing, cannotConvert(&a)
+		return missing, cannotConvert(a)
 	}
 	switch n, err := parsed(v); {
 	case err != nil:
@@ -146,7 +146,7 @@ func intOfText(a *args) (value, error) {
 	return missing, f
 }
 
-func lenFunction(a args) (value, error) {
+func lenFunction(a *args) (value, error) {
 	v := a.at(0)
 	if isText(v) {
 		text, err := v.Text(a.env)
@@ -159,7 +159,7 @@ func lenFunction(a args) (value, error) {
 	return scope.IntOf(int64(n)), err
 }
 
-func roundFunction(a args) (value, error) {
+func roundFunction(a *args) (value, error) {
 	v, err := numeric(a.at(0), "round()")
 	if err != nil {
 		return missing, err
@@ -176,7 +176,7 @@ func roundFunction(a args) (value, error) {
 	return floatResult(number.RoundFloat(v.Float(), digits))
 }
 
-func strFunction(a args) (value, error) {
+func strFunction(a *args) (value, error) {
 	if isMissing(a.at(0)) {
 		return scope.StringOf(""), nil
 	}
@@ -196,8 +196,8 @@ func attribute(a *args) (value, string, error) {
 	return v, name, err
 }
 
-func getattrFunction(a args) (value, error) {
-	switch v, name, err := attribute(&a); {
+func getattrFunction(a *args) (value, error) {
+	switch v, name, err := attribute(a); {
 	case err != nil || !isMissing(v):
 		return v, err
 	case isMissing(a.at(2)):
@@ -206,7 +206,7 @@ func getattrFunction(a args) (value, error) {
 	return a.at(2), nil
 }
 
-func hasattrFunction(a args) (value, error) {
-	v, _, err := attribute(&a)
+func hasattrFunction(a *args) (value, error) {
+	v, _, err := attribute(a)
 	return scope.BoolOf(!isMissing(v)), err
 }

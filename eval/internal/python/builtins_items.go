@@ -9,7 +9,7 @@ import (
 )
 
 // seekTruth is any, which stops at a true item, or all, which stops at a false one.
-func seekTruth(a args, wanted bool) (value, error) {
+func seekTruth(a *args, wanted bool) (value, error) {
 	for c := iterate(a.at(0)); ; {
 		item, err := c.next(a.env)
 		if isMissing(item) {
@@ -21,7 +21,7 @@ func seekTruth(a args, wanted bool) (value, error) {
 	}
 }
 
-func enumerateFunction(a args) (value, error) {
+func enumerateFunction(a *args) (value, error) {
 	start, err := a.integerOr(1, 0)
 	if err != nil {
 		return missing, err
@@ -34,7 +34,7 @@ func enumerateFunction(a args) (value, error) {
 	}).value(), from.err
 }
 
-func listFunction(a args) (value, error) {
+func listFunction(a *args) (value, error) {
 	if isMissing(a.at(0)) {
 		return emptyList, nil
 	}
@@ -43,7 +43,7 @@ func listFunction(a args) (value, error) {
 }
 
 // extreme is min or max: the first item whose key no other beats by op.
-func extreme(a args, op syntax.Op) (_ value, err error) {
+func extreme(a *args, op syntax.Op) (_ value, err error) {
 	otherwise, best := a.keyword("default"), leader{op: op, keyOf: a.key}
 	if a.count > 1 {
 		if !isMissing(otherwise) {
@@ -94,7 +94,7 @@ func (l *leader) meet(item value, env *scope.Env) (err error) {
 	return err
 }
 
-func rangeFunction(a args) (_ value, err error) {
+func rangeFunction(a *args) (_ value, err error) {
 	n := [3]int64{2: 1}
 	for i := range a.count {
 		if n[i], err = integer(a.at(i), "an argument of range()"); err != nil {
@@ -110,7 +110,7 @@ func rangeFunction(a args) (_ value, err error) {
 	return newRange(n[0], n[1], n[2])
 }
 
-func reversedFunction(a args) (value, error) {
+func reversedFunction(a *args) (value, error) {
 	v := a.at(0)
 	if it, ok := as[*iterator](v); ok && isMissing(it.viewed) {
 		return missing, typeError("a value of type '%s' cannot be reversed", it.name).WithHint(iteratorHint)
@@ -129,7 +129,7 @@ func reversedFunction(a args) (value, error) {
 	return newMapping("reversed", from, nil).value(), from.err
 }
 
-func sumFunction(a args) (value, error) {
+func sumFunction(a *args) (value, error) {
 	total := a.at(1)
 	if isMissing(total) {
 		total = scope.IntOf(0)
@@ -150,7 +150,7 @@ func sumFunction(a args) (value, error) {
 	}
 }
 
-func zipFunction(a args) (value, error) {
+func zipFunction(a *args) (value, error) {
 	z := &zipper{from: make([]cursor, a.count)}
 	z.iterator = iterator{name: "zip", source: z}
 	for i := range z.from {

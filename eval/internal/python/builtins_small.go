@@ -8,7 +8,7 @@ import (
 	"github.com/talstream/talstream/scope"
 )
 
-func chrFunction(a args) (value, error) {
+func chrFunction(a *args) (value, error) {
 	n, err := a.integerOr(0, 0)
 	switch {
 	case err != nil:
@@ -21,7 +21,7 @@ func chrFunction(a args) (value, error) {
 	return scope.StringOf(string(rune(n))), nil
 }
 
-func ordFunction(a args) (value, error) {
+func ordFunction(a *args) (value, error) {
 	text, err := a.text(0)
 	if err != nil {
 		return missing, err
@@ -36,7 +36,7 @@ func ordFunction(a args) (value, error) {
 	return scope.IntOf(int64(r)), nil
 }
 
-func tupleFunction(a args) (value, error) {
+func tupleFunction(a *args) (value, error) {
 	if isMissing(a.at(0)) {
 		return sequenceOf(nil, true), nil
 	}
@@ -45,7 +45,7 @@ func tupleFunction(a args) (value, error) {
 	return s.value(), err
 }
 
-func dictFunction(a args) (value, error) {
+func dictFunction(a *args) (value, error) {
 	if a.count > 1 {
 		return missing, typeError("dict() has too many arguments")
 	}

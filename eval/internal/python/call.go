@@ -59,6 +59,8 @@ func (c *compiler) builtinCall(x *syntax.Call, f *function, arguments []syntax.E
 	for i, arg := range arguments {
 		if f.isKey(x, i, slots[i]) {
 			s.key, codes[i] = c.keyFunction(arg), constant(scope.Nothing())
+		} else if f.takesText && slots[i] == 0 {
+			codes[i] = c.asText(arg)
 		} else {
 			codes[i] = c.argument(arg, f.param(slots[i], s.count), s)
 		}
@@ -76,7 +78,7 @@ func (c *compiler) builtinCall(x *syntax.Call, f *function, arguments []syntax.E
 			}
 			a.set(slots[i], v)
 		}
-		v, err := f.run(a)
+		v, err := f.run(a.onStack())
 		if err != nil {
 			return missing, scope.At(err, at)
 		}

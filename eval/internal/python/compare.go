@@ -169,6 +169,9 @@ func compare(op syntax.Op, a, b value, env *scope.Env) (order, error) {
 }
 
 func compareNumbers(a, b value) order {
+	if a.Kind() == scope.Int && b.Kind() == scope.Int {
+		return order(cmp.Compare(a.Int(), b.Int()))
+	}
 	x, xErr := parsed(a)
 	y, yErr := parsed(b)
 	switch {

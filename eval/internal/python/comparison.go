@@ -12,7 +12,12 @@ func (c *compiler) comparison(x *syntax.Comparison) code {
 	if run := c.keyTest(x); run != nil {
 		return run
 	}
-	first := c.expr(x.First)
+	var first code
+	if _, ok := literalText(x.Links[0].Operand); ok && (x.Links[0].Op == syntax.Equal || x.Links[0].Op == syntax.NotEqual) {
+		first = c.asText(x.First)
+	} else {
+		first = c.expr(x.First)
+	}
 	if isMembership(x.Links[0].Op) {
 		first = c.warnOfSeveral(x.First, first, `"in"`, seekAllHint)
 	}
@@ -36,9 +41,10 @@ func (c *compiler) comparison(x *syntax.Comparison) code {
 		if err != nil {
 			return missing, err
 		}
-		for _, l := range links {
+		for i := range links {
+			l := &links[i]
 			if l.operand == nil {
-				return searched.test(l, left, env)
+				return searched.test(*l, left, env)
 			}
 			right, err := l.operand(env)
 			if err != nil {
@@ -79,9 +85,9 @@ func (c *compiler) keyTest(x *syntax.Comparison) code {
 	}
 }
 
-var hasKey = define("self key /", func(a args) (value, error) {
+var hasKey = define("self key /", func(a *args) (value, error) {
 	if a.at(0).Kind() != scope.Object {
-		return missing, noMethod(&a)
+		return missing, noMethod(a)
 	}
 	v, err := find(a.at(0), a.at(1), a.env)
 	return scope.BoolOf(!isMissing(v)), err

@@ -54,12 +54,15 @@ func (c *compiler) expr(x syntax.Expr) code {
 	if c.err != nil || !isConstant(x) {
 		return run
 	}
-	v, err := run(&scope.Env{Shared: &scope.Shared{Limit: math.MaxInt}})
+	v, err := run(constantEnv())
 	if err != nil {
 		return run // it may never be reached
 	}
 	return constant(v)
 }
+
+// constantEnv returns one in which to work out a constant.
+func constantEnv() *scope.Env { return &scope.Env{Shared: &scope.Shared{Limit: math.MaxInt}} }
 
 func (c *compiler) exprs(xs []syntax.Expr) []code {
 	codes := make([]code, len(xs))

@@ -11,12 +11,12 @@ import (
 var computedZones = cache[*time.Location]{build: dates.LoadZone}
 
 // dateFunction is date(when, format, parse, zone).
-func dateFunction(a args) (value, error) {
+func dateFunction(a *args) (value, error) {
 	zone, err := a.timeZone(3)
 	if err != nil {
 		return missing, err
 	}
-	when, err := dateOf(&a, zone)
+	when, err := dateOf(a, zone)
 	if err != nil {
 		return missing, err
 	}

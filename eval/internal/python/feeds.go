@@ -5,7 +5,7 @@ import (
 	"github.com/talstream/talstream/scope"
 )
 
-func urlQuoteFunction(a args) (value, error) {
+func urlQuoteFunction(a *args) (value, error) {
 	s, err := a.text(0)
 	if err != nil {
 		return missing, err
@@ -20,7 +20,7 @@ func urlQuoteFunction(a args) (value, error) {
 	return kept(chars.AppendURLQuoted(a.env.Scratch(), s, safe), a.env)
 }
 
-func jsonFunction(a args) (value, error) {
+func jsonFunction(a *args) (value, error) {
 	v, err := settle(a.at(0), a.env)
 	if err != nil {
 		return missing, err
@@ -33,7 +33,7 @@ func jsonFunction(a args) (value, error) {
 }
 
 // fileOfFunction names the file that a record came from, or gives None if it came from none.
-func fileOfFunction(a args) (value, error) {
+func fileOfFunction(a *args) (value, error) {
 	v := a.at(0)
 	if v.Kind() != scope.List && v.Kind() != scope.Object && v.Kind() != scope.Node {
 		return missing, typeError("file_of() needs a record, not '%s'", typeName(v)).

@@ -10,35 +10,84 @@ import (
 
 // field is a compiled part of an f-string.
 type field struct {
-	value, spec code
+	before      string // the literal text
+	value, spec code   // spec is nil unless it is computed or wrong
+	layout      *layout.Spec
 	conversion  byte
 	at          int
 }
 
 func (c *compiler) template(x *syntax.Template) code {
-	fields := make([]field, len(x.Parts))
-	for i, part := range x.Parts {
-		fields[i] = field{spec: constant(scope.StringOf("")), at: c.start(part)}
-		if f, ok := part.(*syntax.Field); !ok {
-			fields[i].value = c.expr(part)
-		} else if fields[i].value, fields[i].conversion = c.expr(f.Value), f.Conversion; f.Spec != nil {
-			fields[i].spec = c.expr(f.Spec)
+	var fields []field
+	tail := ""
+	for _, part := range x.Parts {
+		if f, ok := part.(*syntax.Field); ok {
+			fields, tail = append(fields, c.field(f, tail)), ""
+		} else {
+			text, _ := literalText(part)
+			tail += text
 		}
 	}
+	at := c.start(x)
 	return func(env *scope.Env) (value, error) {
 		var draft [draftSize]byte
 		out := draft[:0]
-		for _, f := range fields {
-			v, spec, err := both(f.value, f.spec, env)
+		for i := range fields {
+			f := &fields[i]
+			v, err := f.value(env)
 			if err == nil {
-				out, err = appendField(out, v, f.conversion, spec.Str(), env)
+				out, err = f.append(append(out, f.before...), v, env)
 			}
 			if err != nil {
 				return missing, scope.At(err, f.at)
 			}
 		}
-		return copied(out, env)
+		v, err := copied(append(out, tail...), env)
+		return v, scope.At(err, at)
 	}
+}
+
+func (c *compiler) field(x *syntax.Field, before string) field {
+	f := field{before: before, conversion: x.Conversion, at: c.start(x)}
+	if x.Conversion == 0 && x.Spec == nil {
+		f.value = c.asText(x.Value)
+	} else {
+		f.value = c.expr(x.Value)
+	}
+	if x.Spec == nil {
+		return f
+	}
+	f.spec = c.expr(x.Spec)
+	if text, ok := fixedText(x.Spec); ok && text != "" && x.Conversion == 0 {
+		if s, err := layout.Parse(text); err == nil {
+			f.layout = &s
+		}
+	}
+	return f
+}
+
+// fixedText returns the text of a literal, or of an f-string that has no field.
+func fixedText(x syntax.Expr) (string, bool) {
+	if t, ok := x.(*syntax.Template); ok && len(t.Parts) == 1 {
+		x = t.Parts[0]
+	}
+	return literalText(x)
+}
+
+func (f *field) append(dst []byte, v value, env *scope.Env) ([]byte, error) {
+	switch {
+	case f.layout != nil && (isText(v) || isNumber(v)):
+		return appendLaidOut(dst, v, f.layout, env)
+	case f.spec != nil:
+		spec, err := f.spec(env)
+		if err != nil {
+			return dst, err
+		}
+		return appendField(dst, v, f.conversion, spec.Str(), env)
+	case f.conversion == 0 && v.Kind() == scope.String && len(dst)+len(v.Str()) <= env.Limit:
+		return append(dst, v.Str()...), nil
+	}
+	return appendField(dst, v, f.conversion, "", env)
 }
 
 // appendField appends {v!conversion:spec}.
@@ -90,7 +139,7 @@ func appendLaidOut(dst []byte, v value, s *layout.Spec, env *scope.Env) (_ []byt
 	return dst, err
 }
 
-func formatFunction(a args) (value, error) {
+func formatFunction(a *args) (value, error) {
 	spec, err := a.textOr(1, "")
 	if err != nil {
 		return missing, err
@@ -103,7 +152,7 @@ func formatFunction(a args) (value, error) {
 	return copied(out, a.env)
 }
 
-func formatMethod(format string, a args) (value, error) {
+func formatMethod(format string, a *args) (value, error) {
 	var draft [draftSize]byte
 	f := formatter{args: a}
 	out, err := f.expand(draft[:0], format, 0)
@@ -115,7 +164,7 @@ func formatMethod(format string, a args) (value, error) {
 
 // formatter is a call of str.format.
 type formatter struct {
-	args
+	*args
 	automatic int  // fields numbered by their order
 	manual    bool // some field had a number
 }

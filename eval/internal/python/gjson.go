@@ -8,7 +8,7 @@ import (
 )
 
 // gjsonFunction is gjson(value, path). Text is taken for JSON, and any other value is written as JSON.
-func gjsonFunction(a args) (value, error) {
+func gjsonFunction(a *args) (value, error) {
 	path, err := a.text(1)
 	if err != nil {
 		return missing, err

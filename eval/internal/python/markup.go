@@ -5,7 +5,7 @@ import (
 	"github.com/talstream/talstream/scope"
 )
 
-func htmlTextFunction(a args) (value, error) {
+func htmlTextFunction(a *args) (value, error) {
 	if isNone(a.at(0)) {
 		return missing, typeError("html_text() needs text, not 'NoneType'").WithHint("if it may be None, write html_text(x or '')")
 	}
@@ -16,9 +16,9 @@ func htmlTextFunction(a args) (value, error) {
 	return kept(htmltext.Append(a.env.Scratch(), source), a.env)
 }
 
-func outerXMLFunction(a args) (value, error) { return markupOf(&a, scope.Element.AppendMarkup) }
+func outerXMLFunction(a *args) (value, error) { return markupOf(a, scope.Element.AppendMarkup) }
 
-func innerXMLFunction(a args) (value, error) { return markupOf(&a, parentElement.AppendInnerMarkup) }
+func innerXMLFunction(a *args) (value, error) { return markupOf(a, parentElement.AppendInnerMarkup) }
 
 // markupOf returns as text what a method of an element's container writes.
 func markupOf[E scope.Container](a *args, write func(E, []byte, int64) ([]byte, error)) (value, error) {

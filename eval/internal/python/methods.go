@@ -20,9 +20,9 @@ var methods = map[string]*function{
 	"lower":      recasing(chars.AppendLower),
 	"title":      recasing(chars.AppendTitle),
 	"upper":      recasing(chars.AppendUpper),
-	"lstrip":     stripping(strings.TrimLeftFunc, chars.TrimLeft),
-	"rstrip":     stripping(strings.TrimRightFunc, chars.TrimRight),
-	"strip":      stripping(strings.TrimFunc, chars.Trim),
+	"lstrip":     stripping(chars.TrimLeftBlanks, chars.TrimLeft),
+	"rstrip":     stripping(chars.TrimRightBlanks, chars.TrimRight),
+	"strip":      stripping(chars.TrimBlanks, chars.Trim),
 	"find":       onText("sub start= end= /", findFirst),
 	"rfind":      onText("sub start= end= /", finding(strings.LastIndex)),
 	"startswith": onText("prefix start= end= /", affixed(strings.HasPrefix)),
@@ -45,10 +45,10 @@ func noMethod(a *args) error {
 	return f
 }
 
-func getMethod(a args) (value, error) {
+func getMethod(a *args) (value, error) {
 	self := a.at(0)
 	if self.Kind() != scope.Object && self.Kind() != scope.Node {
-		return missing, noMethod(&a)
+		return missing, noMethod(a)
 	}
 	switch v, err := find(self, a.at(1), a.env); {
 	case err != nil || !isMissing(v):
@@ -64,9 +64,9 @@ const keysView = "dict_keys"
 // view defines a method that gives some part of each entry of a dict.
 func view(name string, part func(key, v value) value) *function {
 	convert := func(entry value, _ *scope.Env) (value, error) { return part(entry.Pair()), nil }
-	return define("self /", func(a args) (value, error) {
+	return define("self /", func(a *args) (value, error) {
 		if a.at(0).Kind() != scope.Object {
-			return missing, noMethod(&a)
+			return missing, noMethod(a)
 		}
 		it := newMapping(name, entries(a.at(0)), convert)
 		it.viewed = a.at(0)
@@ -74,13 +74,13 @@ func view(name string, part func(key, v value) value) *function {
 	})
 }
 
-func countMethod(a args) (value, error) {
+func countMethod(a *args) (value, error) {
 	self := a.at(0)
 	switch {
 	case isText(self):
 		return withText(a, countText)
 	case self.Kind() != scope.List:
-		return missing, noMethod(&a)
+		return missing, noMethod(a)
 	case a.count > 2:
 		return missing, typeError("count() of a %s takes one argument", typeName(self))
 	}
@@ -97,16 +97,16 @@ func countMethod(a args) (value, error) {
 	}
 }
 
-func indexMethod(a args) (v value, err error) {
+func indexMethod(a *args) (v value, err error) {
 	switch self := a.at(0); {
 	case isText(self):
 		v, err = withText(a, findFirst)
 	case self.Kind() != scope.List:
-		return missing, noMethod(&a)
+		return missing, noMethod(a)
 	case isRange(self) && a.count > 2:
 		return missing, typeError("index() of a range takes one argument")
 	default:
-		v, err = intResult(indexInList(&a))
+		v, err = intResult(indexInList(a))
 	}
 	if err == nil && v.Int() < 0 {
 		return missing, valueError("index() did not find the value")

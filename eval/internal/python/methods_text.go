@@ -9,15 +9,17 @@ import (
 )
 
 // textMethod is a method of str. s is the text of the receiver.
-type textMethod func(s string, a args) (value, error)
+type textMethod func(s string, a *args) (value, error)
 
 func onText(signature string, method textMethod) *function {
-	return define("self / "+signature, func(a args) (value, error) { return withText(a, method) })
+	return define("self / "+signature, func(a *args) (value, error) { return withText(a, method) }).ofText()
 }
 
-func withText(a args, method textMethod) (value, error) {
-	if !isText(a.at(0)) {
-		return missing, noMethod(&a)
+func withText(a *args, method textMethod) (value, error) {
+	if self := a.at(0); self.Kind() == scope.String {
+		return method(self.Str(), a)
+	} else if !isText(self) {
+		return missing, noMethod(a)
 	}
 	s, err := a.at(0).Text(a.env)
 	if err != nil {
@@ -27,13 +29,13 @@ func withText(a args, method textMethod) (value, error) {
 }
 
 func recasing(appendCased func([]byte, string) []byte) *function {
-	return onText("", func(s string, a args) (value, error) { return kept(appendCased(a.env.Scratch(), s), a.env) })
+	return onText("", func(s string, a *args) (value, error) { return kept(appendCased(a.env.Scratch(), s), a.env) })
 }
 
-func stripping(trimFunc func(string, func(rune) bool) string, trim func(s, set string) string) *function {
-	return onText("chars= /", func(s string, a args) (value, error) {
+func stripping(trimBlanks func(string) string, trim func(s, set string) string) *function {
+	return onText("chars= /", func(s string, a *args) (value, error) {
 		if isNone(a.at(1)) {
-			return scope.StringOf(trimFunc(s, chars.IsSpace)), nil
+			return scope.StringOf(trimBlanks(s)), nil
 		}
 		set, err := a.text(1)
 		return scope.StringOf(trim(s, set)), err
@@ -71,8 +73,8 @@ func searchArgs(s string, a *args) (w window, sub string, err error) {
 var findFirst = finding(strings.Index)
 
 func finding(index func(s, sub string) int) textMethod {
-	return func(s string, a args) (value, error) {
-		w, sub, err := searchArgs(s, &a)
+	return func(s string, a *args) (value, error) {
+		w, sub, err := searchArgs(s, a)
 		i := index(w.text, sub)
 		if err != nil || i < 0 || !w.valid {
 			return scope.IntOf(-1), err
@@ -81,8 +83,8 @@ func finding(index func(s, sub string) int) textMethod {
 	}
 }
 
-func countText(s string, a args) (value, error) {
-	w, sub, err := searchArgs(s, &a)
+func countText(s string, a *args) (value, error) {
+	w, sub, err := searchArgs(s, a)
 	if err != nil || !w.valid {
 		return scope.IntOf(0), err
 	}
@@ -97,8 +99,8 @@ func occurrences(s, sub string) int64 {
 }
 
 func affixed(has func(s, affix string) bool) textMethod {
-	return func(s string, a args) (value, error) {
-		w, err := windowOf(s, &a)
+	return func(s string, a *args) (value, error) {
+		w, err := windowOf(s, a)
 		if err != nil {
 			return missing, err
 		}
@@ -118,17 +120,16 @@ func affixed(has func(s, affix string) bool) textMethod {
 	}
 }
 
-func isdigitMethod(s string, _ args) (value, error) {
+func isdigitMethod(s string, _ *args) (value, error) {
 	return scope.BoolOf(s != "" && strings.TrimLeftFunc(s, chars.IsDigit) == ""), nil
 }
 
 // drafts are for text that may be long, and whose parts need env.Scratch themselves.
 var drafts = sync.Pool{New: func() any { return new([]byte) }}
 
-func joinMethod(separator string, a args) (value, error) {
-	if w, ok := as[*words](a.at(1)); ok {
-		_, size := a.at(1).Container()
-		return w.join(size, separator, a.env)
+func joinMethod(separator string, a *args) (value, error) {
+	if text, ok := wordsIn(a.at(1)); ok {
+		return kept(chars.AppendWords(a.env.Scratch(), text, separator, a.env.Limit), a.env)
 	}
 	draft := drafts.Get().(*[]byte)
 	out := (*draft)[:0]
@@ -161,7 +162,7 @@ func joinMethod(separator string, a args) (value, error) {
 	}
 }
 
-func replaceMethod(s string, a args) (value, error) {
+func replaceMethod(s string, a *args) (value, error) {
 	old, err := a.text(1)
 	if err != nil {
 		return missing, err
@@ -171,6 +172,9 @@ func replaceMethod(s string, a args) (value, error) {
 		return missing, err
 	}
 	most, err := a.integerOr(3, -1)
+	if len(old) == 1 && len(replacement) == 1 && most < 0 && err == nil && len(s) <= a.env.Limit {
+		return kept(chars.AppendReplaced(a.env.Scratch(), s, old[0], replacement[0]), a.env)
+	}
 	count := occurrences(s, old)
 	if most >= 0 {
 		count = min(count, most)
@@ -192,12 +196,15 @@ func replaceMethod(s string, a args) (value, error) {
 	return kept(append(out, s...), a.env)
 }
 
-func splitMethod(s string, a args) (value, error) {
+func splitMethod(s string, a *args) (value, error) {
 	most, err := a.integerOr(2, -1)
 	if err != nil {
 		return missing, err
 	}
-	if isNone(a.at(1)) {
+	short := len(s) <= shortText && most < 0 && itemSize*(len(s)+1)+len(s) <= a.env.Limit
+	if isNone(a.at(1)) && short {
+		return piecesOf(s, atBlanks), nil
+	} else if isNone(a.at(1)) {
 		return splitAtBlanks(s, most, a.env)
 	}
 	separator, err := a.text(1)
@@ -206,6 +213,9 @@ func splitMethod(s string, a args) (value, error) {
 	}
 	if separator == "" {
 		return missing, valueError("the separator of split() cannot be empty").WithHint("for the characters, use list(...)")
+	}
+	if len(separator) == 1 && short {
+		return piecesOf(s, cutAt(separator[0])), nil
 	}
 	parts := newSequence()
 	for more := true; more && err == nil; most-- {
@@ -235,7 +245,7 @@ func splitAtBlanks(s string, most int64, env *scope.Env) (value, error) {
 	}
 }
 
-func splitlinesMethod(s string, a args) (value, error) {
+func splitlinesMethod(s string, a *args) (value, error) {
 	keepEnds, err := a.integerOr(1, 0)
 	lines := new(sequence)
 	for s != "" && err == nil {
@@ -253,7 +263,7 @@ func splitlinesMethod(s string, a args) (value, error) {
 	return lines.value(), err
 }
 
-func zfillMethod(s string, a args) (value, error) {
+func zfillMethod(s string, a *args) (value, error) {
 	width, err := a.integerOr(1, 0)
 	if err != nil {
 		return missing, err

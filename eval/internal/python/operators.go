@@ -58,7 +58,8 @@ func (c *compiler) arithmetic(x *syntax.Arithmetic) code {
 		if err != nil {
 			return missing, err
 		}
-		for _, l := range links {
+		for i := range links {
+			l := &links[i]
 			right, err := l.operand(env)
 			if err == nil {
 				left, err = operate(l.op, left, right, env)
@@ -72,21 +73,31 @@ func (c *compiler) arithmetic(x *syntax.Arithmetic) code {
 }
 
 // head compiles the start of a chain, and returns the links that are left. It takes in
-// 'format' % (a, b), so that the tuple is never built.
+// 'format' % x, so that the format is read once and a tuple that is written out is never built.
 func (c *compiler) head(x syntax.Chain) (code, []syntax.Link) {
 	format, isLiteral := literalText(x.First)
-	tuple, isSequence := x.Links[0].Operand.(*syntax.Sequence)
-	if !isLiteral || !isSequence || !tuple.Tuple || x.Links[0].Op != syntax.Modulo {
+	if !isLiteral || x.Links[0].Op != syntax.Modulo {
 		return c.expr(x.First), x.Links
 	}
-	items, at := c.exprs(tuple.Items), c.offset+x.Links[0].At
-	return func(env *scope.Env) (value, error) {
-		var buf [8]value
+	operands := []syntax.Expr{x.Links[0].Operand}
+	tuple, isTuple := operands[0].(*syntax.Sequence)
+	if isTuple = isTuple && tuple.Tuple; isTuple {
+		operands = tuple.Items
+	}
+	items, known, at := c.exprs(operands), readPercentFormat(format), c.offset+x.Links[0].At
+	return func(env *scope.Env) (v value, _ error) {
+		var buf [4]value
 		values, err := evalAll(buf[:0], items, env)
-		if err != nil {
+		switch {
+		case err != nil:
 			return missing, err
+		case !isTuple && (values[0].Kind() == scope.List || values[0].Kind() == scope.Object):
+			v, err = percentOperator(scope.StringOf(format), values[0], env)
+		case known != nil && len(known.fields) == len(values):
+			v, err = known.fill(values, env)
+		default:
+			v, err = percent(format, values, missing, env)
 		}
-		v, err := percent(format, values, missing, env)
 		return v, scope.At(err, at)
 	}, x.Links[1:]
 }

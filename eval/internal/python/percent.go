@@ -51,6 +51,59 @@ func percent(format string, values []value, mapping value, env *scope.Env) (_ va
 	return copied(out, env)
 }
 
+// percentFormat is a literal format that has been read: each field with the text before it, and the rest.
+type percentFormat struct {
+	fields []percentField
+	tail   string
+}
+
+type percentField struct {
+	before string
+	layout layout.Spec
+}
+
+// readPercentFormat returns nil for a format that is wrong, has names, or takes sizes from its values.
+func readPercentFormat(format string) *percentFormat {
+	f, p := new(percentFormat), directives{rest: format}
+	for {
+		before, rest, found := strings.Cut(p.rest, "%")
+		if f.tail, p.rest = f.tail+before, rest; !found {
+			return f
+		}
+		if p.accept("%") != 0 {
+			f.tail += "%"
+			continue
+		}
+		s, err := p.spec(nil)
+		if err != nil || s.Type == '(' {
+			return nil
+		}
+		f.fields, f.tail = append(f.fields, percentField{f.tail, s}), ""
+	}
+}
+
+// fill is percent, given a value for each field.
+func (f *percentFormat) fill(values []value, env *scope.Env) (value, error) {
+	var draft [draftSize]byte
+	out := draft[:0]
+	for i := range f.fields {
+		v, s := values[i], f.fields[i].layout
+		out = append(out, f.fields[i].before...)
+		if s.Type == 's' && s.Width == 0 && s.Precision < 0 && v.Kind() == scope.String && len(out)+len(v.Str()) <= env.Limit {
+			out = append(out, v.Str()...)
+			continue
+		}
+		v, err := percentOperand(v, &s, env)
+		if err == nil {
+			out, err = appendLaidOut(out, v, &s, env)
+		}
+		if err != nil {
+			return missing, err
+		}
+	}
+	return copied(append(out, f.tail...), env)
+}
+
 // directives reads a format of the % operator. Its values are passed apart, to stay on the stack.
 type directives struct {
 	rest    string
@@ -192,7 +245,7 @@ func percentOperand(v value, s *layout.Spec, env *scope.Env) (_ value, err error
 	if !isNumber(v) {
 		return missing, typeError("%%%c needs a number, not '%s'", letter, typeName(v)).WithHint(hintFor(v))
 	}
-	if v, err = parsed(v); err != nil || !strings.ContainsRune("doxX", s.Type) {
+	if v, err = parsed(v); err != nil || s.Type != 'd' && s.Type != 'o' && s.Type|0x20 != 'x' {
 		return v, err
 	}
 	s.MinDigits, s.Precision = s.Precision, -1

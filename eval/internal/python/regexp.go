@@ -40,7 +40,7 @@ func (a *args) pattern(i int) (*regexp.Regexp, error) {
 	return computedRegexps.get(source)
 }
 
-func matchesFunction(a args) (value, error) {
+func matchesFunction(a *args) (value, error) {
 	re, err := a.pattern(1)
 	if err != nil {
 		return missing, err
@@ -49,7 +49,7 @@ func matchesFunction(a args) (value, error) {
 	return scope.BoolOf(re.MatchString(chars.MaskSurrogates(s))), err
 }
 
-func subFunction(a args) (value, error) {
+func subFunction(a *args) (value, error) {
 	re, err := a.pattern(0)
 	if err != nil {
 		return missing, err

@@ -12,7 +12,7 @@ import (
 )
 
 func (c *compiler) slice(x *syntax.Slice) code {
-	parts, at := []code{c.expr(x.Owner)}, c.start(x)
+	parts, at := []code{c.asText(x.Owner)}, c.start(x)
 	for _, limit := range x.Limits {
 		if limit == nil {
 			parts = append(parts, constant(scope.Nothing()))
@@ -20,15 +20,37 @@ func (c *compiler) slice(x *syntax.Slice) code {
 			parts = append(parts, c.expr(limit))
 		}
 	}
+	fixed, isFixed := c.fixedBounds(x, parts[1:])
 	return func(env *scope.Env) (value, error) {
-		var buf [4]value
-		v, err := evalAll(buf[:0], parts, env)
+		owner, err := parts[0](env)
 		if err != nil {
 			return missing, err
 		}
-		result, err := sliceOf(v[0], v[1], v[2], v[3], env)
+		if isFixed && owner.Kind() == scope.String {
+			owner, err = sliceText(owner.Str(), fixed, env)
+			return owner, scope.At(err, at)
+		}
+		var buf [3]value
+		v, err := evalAll(buf[:0], parts[1:], env)
+		if err != nil {
+			return missing, err
+		}
+		result, err := sliceOf(owner, v[0], v[1], v[2], env)
 		return result, scope.At(err, at)
 	}
+}
+
+// fixedBounds returns the bounds of a slice, if they are constants and are right.
+func (c *compiler) fixedBounds(x *syntax.Slice, limits []code) (_ bounds, ok bool) {
+	if c.err != nil || slices.ContainsFunc(x.Limits[:], func(limit syntax.Expr) bool { return limit != nil && !isConstant(limit) }) {
+		return bounds{}, false
+	}
+	v, err := evalAll(nil, limits, constantEnv())
+	if err != nil {
+		return bounds{}, false
+	}
+	b, err := newBounds(v[0], v[1], v[2])
+	return b, err == nil
 }
 
 // bounds are the numbers of a slice.
@@ -99,7 +121,10 @@ func sliceOf(owner, start, stop, step value, env *scope.Env) (value, error) {
 }
 
 func sliceText(s string, b bounds, env *scope.Env) (value, error) {
-	if b = b.within(chars.Count(s)); b.step == 1 {
+	if b.start < 0 || b.stop < 0 || b.step != 1 {
+		b = b.within(chars.Count(s))
+	}
+	if b.step == 1 {
 		s = s[chars.Offset(s, b.start):]
 		return scope.StringOf(s[:chars.Offset(s, b.stop-b.start)]), nil
 	}

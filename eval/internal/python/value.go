@@ -1,7 +1,6 @@
 package python
 
 import (
-	"strconv"
 	"strings"
 
 	"github.com/talstream/talstream/eval/internal/python/chars"
@@ -47,8 +46,12 @@ func parsed(v value) (value, error) {
 	if v.Kind() != scope.Number {
 		return v, nil
 	}
+	return parseNumber(v)
+}
+
+func parseNumber(v value) (value, error) {
 	if isFloatLiteral(v.Str()) {
-		f, _ := strconv.ParseFloat(v.Str(), 64) // out of range is infinite, as in Python
+		f, _ := number.ParseFloat(v.Str()) // JSON has no number that Python cannot read
 		return scope.FloatOf(f), nil
 	}
 	return intResult(number.ParseInt(v.Str(), 10))

@@ -9,7 +9,7 @@ import (
 )
 
 // testFunction is Zope's test(condition, value, ..., otherwise).
-func testFunction(a args) (value, error) {
+func testFunction(a *args) (value, error) {
 	for i := 0; i+1 < a.count; i += 2 {
 		if is, err := truth(a.at(i), a.env); err != nil || is {
 			return a.at(i + 1), err

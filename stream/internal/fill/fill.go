@@ -193,7 +193,7 @@ func (f *filler) run(l *live, lead string) (err error) {
 		f.sawRoot = true
 		r.BeginRoot(l.Statements)
 	}
-	before := f.memo.enter(&l.Element)
+	before, texts := f.memo.enter(&l.Element), r.Env.Scratch()
 	switch {
 	case l.compiledWhole():
 		var el *tal.Element
@@ -208,6 +208,7 @@ func (f *filler) run(l *live, lead string) (err error) {
 	default:
 		err = r.Element(&l.Element, l)
 	}
+	r.Env.Rewind(texts)
 	if f.memo.leave(before, l.Body); r.GoesOn(err) {
 		if err := l.Skip(); err != nil {
 			return err

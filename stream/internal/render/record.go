@@ -26,6 +26,7 @@ func (r *Renderer) Record(source Located, number int64, bad error, render func()
 	r.record.active, r.record.number, r.record.source = true, number, source
 	r.Records.Read++
 	r.framed = false
+	texts := r.Env.Scratch()
 	switch malformed, _ := bad.(*fault.Error); {
 	case malformed != nil:
 		report := *malformed
@@ -44,6 +45,7 @@ func (r *Renderer) Record(source Located, number int64, bad error, render func()
 	}
 	err = inRecordAt(err, source, number)
 	r.record = record{}
+	r.Env.Rewind(texts)
 	return err
 }
 

@@ -4,7 +4,6 @@ package chars
 import (
 	"slices"
 	"unicode"
-	"unicode/utf8"
 )
 
 // IsSpace reports whether strip and split take r for blank space.
@@ -46,11 +45,4 @@ func ASCIIDigit(r rune) rune {
 }
 
 // IsASCII reports whether each character of s is one byte.
-func IsASCII(s string) bool {
-	for i := range len(s) {
-		if s[i] >= utf8.RuneSelf {
-			return false
-		}
-	}
-	return true
-}
+func IsASCII(s string) bool { return asciiLen(s) == len(s) }

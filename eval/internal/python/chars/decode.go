@@ -80,6 +80,9 @@ func Count(s string) (n int) {
 
 // Offset returns where character n of s starts, or len(s) if it has no such character.
 func Offset(s string, n int64) (i int) {
+	if n >= int64(len(s)) {
+		return len(s)
+	}
 	for n > 0 && i < len(s) {
 		if s[i] < utf8.RuneSelf {
 			ascii := asciiLen(s[i:][:min(n, int64(len(s)-i))])

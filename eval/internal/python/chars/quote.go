@@ -57,15 +57,21 @@ func appendEscape(dst []byte, r rune) []byte {
 // AppendURLQuoted appends urllib.parse.quote(s, safe).
 func AppendURLQuoted(dst []byte, s, safe string) []byte {
 	const hex = "0123456789ABCDEF"
-	for i := range len(s) {
-		switch c := s[i]; {
-		case unreserved[c], c < utf8.RuneSelf && strings.IndexByte(safe, c) >= 0:
+	for {
+		i := 0
+		for i < len(s) && unreserved[s[i]] {
+			i++
+		}
+		if dst = append(dst, s[:i]...); i == len(s) {
+			return dst
+		}
+		if c := s[i]; c < utf8.RuneSelf && strings.IndexByte(safe, c) >= 0 {
 			dst = append(dst, c)
-		default:
+		} else {
 			dst = append(dst, '%', hex[c>>4], hex[c&15])
 		}
+		s = s[i+1:]
 	}
-	return dst
 }
 
 // unreserved has the bytes that a URL never quotes.

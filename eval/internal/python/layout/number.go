@@ -3,6 +3,7 @@ package layout
 import (
 	"bytes"
 	"math"
+	"math/bits"
 	"slices"
 	"strconv"
 	"unicode/utf8"
@@ -115,7 +116,7 @@ func (s *Spec) appendMagnitude(buf []byte, f float64) []byte {
 	case s.Type == 'e' || s.Type == 'E':
 		buf = strconv.AppendFloat(buf, f, 'e', precision, 64)
 	case s.Type == 'f' || s.Type == 'F' || s.Type == '%':
-		buf = strconv.AppendFloat(buf, f, 'f', precision, 64)
+		buf = appendFixed(buf, f, precision)
 	default:
 		buf = s.appendGeneral(buf, f, max(precision, 1))
 	}
@@ -123,6 +124,33 @@ func (s *Spec) appendMagnitude(buf []byte, f float64) []byte {
 		buf = slices.Insert(buf, mantissaEnd(buf), '.')
 	}
 	return buf
+}
+
+// appendFixed appends f, which is not negative, with so many decimals. The usual amount needs only
+// a product of 128 bits.
+func appendFixed(buf []byte, f float64, decimals int) []byte {
+	const mantissaBits = 52
+	raw := math.Float64bits(f)
+	shift := 1023 + mantissaBits - int(raw>>mantissaBits) // f is its mantissa, shifted right by that
+	if decimals < 1 || decimals > 9 || shift < 21 || shift > 63 {
+		return strconv.AppendFloat(buf, f, 'f', decimals, 64)
+	}
+	scale := uint64(math.Pow10(decimals))
+	high, low := bits.Mul64(raw&(1<<mantissaBits-1)|1<<mantissaBits, scale)
+	n, rest := high<<(64-shift)|low>>shift, low<<(64-shift)
+	if rest > 1<<63 || rest == 1<<63 && n&1 == 1 {
+		n++
+	}
+	var digits [24]byte
+	i := len(digits)
+	for ; n > 0 || i > len(digits)-decimals-2; n /= 10 {
+		if i--; i == len(digits)-decimals-1 {
+			digits[i] = '.'
+			i--
+		}
+		digits[i] = '0' + byte(n%10)
+	}
+	return append(buf, digits[i:]...)
 }
 
 func mantissaEnd(b []byte) int {
@@ -169,6 +197,9 @@ func (s *Spec) appendNumber(dst []byte, negative bool, prefix string, digits, re
 		sign = "+"
 	case s.Sign == ' ':
 		sign = " "
+	}
+	if s.Width == 0 && s.Group == 0 && s.MinDigits <= len(digits) && sign == "" && prefix == "" {
+		return append(append(dst, digits...), rest...)
 	}
 	align := s.Align
 	if align == 0 && s.Zero {

@@ -82,8 +82,42 @@ func parseAnyInt(s string, base int) (int64, error) {
 	return 0, ErrSyntax
 }
 
-// ParseFloat returns float(s). Go's syntax is Python's, but for hexadecimal and a signed NaN.
+// ParseFloat returns float(s).
 func ParseFloat(s string) (float64, error) {
+	if f, ok := parseDecimal(s); ok {
+		return f, nil
+	}
+	return parseAnyFloat(s)
+}
+
+// parseDecimal reads the usual number, and declines anything else. With at most 15 digits, those
+// and the power of ten are exact as floats, so their quotient is rounded rightly.
+func parseDecimal(s string) (f float64, ok bool) {
+	digits, negative := strings.CutPrefix(s, "-")
+	if digits == "" || len(digits) > 15 || digits == "." {
+		return 0, false
+	}
+	n, point := int64(0), -1
+	for i := range len(digits) {
+		if digit := digits[i] - '0'; digit <= 9 {
+			n = n*10 + int64(digit)
+		} else if digits[i] != '.' || point >= 0 {
+			return 0, false
+		} else {
+			point = i
+		}
+	}
+	if f = float64(n); point >= 0 {
+		f /= math.Pow10(len(digits) - 1 - point)
+	}
+	if negative {
+		f = -f
+	}
+	return f, true
+}
+
+// parseAnyFloat reads Go's syntax, which is Python's but for hexadecimal and a signed NaN.
+func parseAnyFloat(s string) (float64, error) {
 	s = normalize(s)
 	if _, rest := cutSign(s); len(rest) > 1 && rest[1]|0x20 == 'x' {
 		return 0, ErrSyntax
