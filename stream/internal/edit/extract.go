@@ -60,7 +60,12 @@ func (t *target) extract(e *edits) error {
 	r, keepsChildren := t.editor.r, e.template == nil && !e.HasContent()
 	switch {
 	case t.selects():
-		return r.Frame(func() error { return t.writeSelected(e) })
+		return r.Frame(func() error {
+			if t.isAsRead(e) && r.WriteConverted(&t.tree.Tree, t.node) {
+				return nil
+			}
+			return t.writeSelected(e)
+		})
 	case t.isRecord:
 		t.mayHoldRecords = keepsChildren
 		return r.Frame(t.writeRow)
@@ -68,6 +73,15 @@ func (t *target) extract(e *edits) error {
 		return t.children()
 	}
 	return nil
+}
+
+// isAsRead reports whether a selected element is in its tree just as it is to be written.
+func (t *target) isAsRead(e *edits) bool {
+	after := int(t.tree.Nodes[t.node].After)
+	return t.depth == 0 && !t.editor.config.Plain && !t.tree.DTD.AffectsContent() &&
+		e.HasTags() && !e.HasContent() && !e.SetsAttributes() && !e.Renames() &&
+		!slices.ContainsFunc(t.rules, func(r *rule) bool { return r.Body != nil }) &&
+		!t.editor.mayMatch(t.tree, t.node+1, after)
 }
 
 func (t *target) writeRow() (err error) {

@@ -72,14 +72,26 @@ func (e *editor) newTask(worker *render.Renderer) render.Task {
 	}
 }
 
+// mayMatch reports whether editNodes may have more to do with some nodes than to copy them.
+func (e *editor) mayMatch(tree *source.Tree, node, after int) bool {
+	for ; node < after && e.names.full(); node++ {
+		if node = e.rules.nextCandidate(tree.Nodes[:after], node); node < after && e.rules.candidatesFor(tree, node) != nil {
+			break
+		}
+	}
+	return node < after
+}
+
 // editNodes edits a stretch of a tree's text, and the nodes that are in it.
 func (e *editor) editNodes(tree *source.Tree, node, after, from, to int) error {
-	out, m, first, muted := e.r.Out, matcher{editor: e, tree: tree}, node, e.muted()
+	out, first, muted := e.r.Out, node, e.muted()
 	for ; node < after; node++ {
-		n := &tree.Nodes[node]
 		if !e.names.full() {
 			e.names.note(tree, node)
+		} else if node = e.rules.nextCandidate(tree.Nodes[:after], node); node == after {
+			break
 		}
+		n, m := &tree.Nodes[node], matcher{editor: e, tree: tree}
 		candidates := e.rules.candidatesFor(tree, node)
 		if candidates == nil {
 			continue

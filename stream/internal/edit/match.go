@@ -74,7 +74,13 @@ func (m *matcher) addMatches(node int, candidates []int) []*rule {
 	for _, i := range candidates {
 		rule := m.rules.all[i]
 		for c, steps := range rule.paths {
-			if fits, _ := m.fits(steps, rule.Choices[c].Rooted, node); fits {
+			fits, only := false, &steps[0]
+			if len(steps) == 1 && only.exact.Text != "" && only.Tests == nil && !rule.Choices[c].Rooted {
+				fits = m.tree.Named(&m.tree.Nodes[node], only.exact.Text, only.exact.Word)
+			} else {
+				fits, _ = m.fits(steps, rule.Choices[c].Rooted, node)
+			}
+			if fits {
 				if m.matches = append(m.matches, rule); !rule.matched.Load() {
 					rule.matched.Store(true)
 				}

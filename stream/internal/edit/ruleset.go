@@ -1,6 +1,7 @@
 package edit
 
 import (
+	"math"
 	"slices"
 	"sync/atomic"
 
@@ -27,6 +28,7 @@ type Rules struct {
 	named       []candidates
 	local       []candidates // for names under any prefix
 	unnamed     []int
+	sketch      uint64 // has sketchOf every name that may match
 	ordered     bool
 	writesNames bool // some rule may write a name that is not the document's
 
@@ -74,6 +76,17 @@ func (set *Rules) candidatesFor(t *source.Tree, node int) []int {
 	return set.unnamed
 }
 
+// sketchOf picks one of 64 bits by the first eight bytes of a name.
+func sketchOf(word uint64) uint64 { return 1 << (word * 0x9E3779B97F4A7C15 >> 58) }
+
+// nextCandidate returns the first of some nodes that a rule may match, or else the end of them.
+func (set *Rules) nextCandidate(nodes []markup.Node, node int) int {
+	for node < len(nodes) && set.sketch&sketchOf(nodes[node].Word()) == 0 {
+		node++
+	}
+	return node
+}
+
 // endingIn returns the rules with a choice whose last step may match a name.
 func (set *Rules) endingIn(name string) (rules []int) {
 	for i, rule := range set.all {
@@ -108,7 +121,8 @@ func NewRules(rules []*tal.Rule, record string, lib *library.Library) (*Rules, e
 			rule.paths = append(rule.paths, set.addSteps(choice.Steps))
 			if name := &choice.Last().Name; name.Exact() {
 				set.addCandidates(&set.named, name.Written)
-			} else if name.Written != "*" {
+				set.sketch |= sketchOf(scope.WordOf(name.Written))
+			} else if set.sketch = math.MaxUint64; name.Written != "*" {
 				set.addCandidates(&set.local, name.Local)
 			}
 		}

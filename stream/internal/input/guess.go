@@ -5,6 +5,8 @@ import (
 	"sync/atomic"
 	"unicode/utf8"
 
+	"github.com/talstream/talstream/stream/internal/vector"
+
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -60,7 +62,7 @@ func (g *guesser) convert(dst, src []byte, atEOF bool) ([]byte, int, error) {
 	if !atEOF {
 		rest = rest[:wholeRunes(rest)]
 	}
-	if utf8.Valid(rest) {
+	if utf8.Valid(rest[vector.Chars(rest):]) {
 		return append(dst, rest...), i + len(rest), nil
 	}
 	n := validPrefix(rest)

@@ -407,7 +407,38 @@ text:
 	SHLQ $16, DX
 	MOVQ $0x3B746F7571260000, AX // &quot;
 	CMPQ AX, DX
+	JEQ  note
+
+	// A decimal reference, of up to five digits, to a character below the surrogates.
+	SHRQ $16, DX
+	CMPW DX, $0x2326 // &#
 	JNE  out
+	MOVL $2, BX
+	XORL DX, DX
+	LEAQ (BUF)(P*1), R13
+
+digit:
+	MOVBLZX (R13)(BX*1), AX
+	INCL    BX
+	SUBL    $'0', AX
+	CMPL    AX, $10
+	JAE     digitsEnd
+	IMUL3L  $10, DX, DX
+	ADDL    AX, DX
+	CMPL    BX, $8
+	JB      digit
+	JMP     out
+
+digitsEnd:
+	CMPL AX, $11 // ;
+	JNE  out
+	CMPL DX, $0xD800
+	JAE  out
+	CMPL DX, $' '
+	JAE  note
+	MOVL $(1<<9|1<<10|1<<13), AX
+	BTL  DX, AX
+	JCC  out
 
 note:
 	LEAQ  (P)(BX*1), DX

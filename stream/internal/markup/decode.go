@@ -94,6 +94,8 @@ func (d *DTD) appendText(dst []byte, s string, lineEnds bool) (_ []byte, err err
 				}
 				dst = append(dst, text...)
 			}
+		case strings.HasPrefix(s, "&amp;"):
+			dst, size = append(dst, '&'), len("&amp;")
 		case s[0] == '&':
 			ref := readReference(borrow.Bytes(s), 0)
 			size = ref.end

@@ -115,6 +115,7 @@ func (s *Scanner) Forest(t *Tree) {
 	before, tolerant := s.progress, s.Tolerant
 	pos := s.Offset + int64(s.Pos)
 	watch := s.begin(t, s.run)
+	t.reserve(s.valid - s.run)
 	s.Tolerant, s.fence = false, depth
 	for {
 		ev, err := s.advance(depth)

@@ -86,6 +86,7 @@ func (p *Piece) Settle(read func() lend.Verdict, accept func()) bool {
 // Index reads all of p into t, which must be empty.
 func (p *Piece) Index(t *Tree) lend.Verdict {
 	p.begin(t, 0)
+	t.reserve(len(p.Buf))
 	p.fence = 1
 	_, err := p.advance(1)
 	if p.tree = nil; len(t.Nodes) >= maxForest && p.Pos < len(p.Buf) {

@@ -1,11 +1,14 @@
 package markup
 
 import (
+	"math/bits"
 	"strings"
 
 	"github.com/tdewolff/parse/v2"
 	"github.com/tdewolff/parse/v2/html"
 	"github.com/tdewolff/parse/v2/xml"
+
+	"github.com/talstream/talstream/stream/internal/vector"
 )
 
 // Attribute is a stretch of a start tag: the blank space from Space, the name from Name to NameEnd,
@@ -13,6 +16,9 @@ import (
 type Attribute struct {
 	Space, Name, NameEnd, Value, ValueEnd, End int
 }
+
+// Follows reports whether only blank space lies between another attribute and a, and there is some.
+func (a *Attribute) Follows(other *Attribute) bool { return a.Space == other.End && a.Space < a.Name }
 
 // NameIn returns the attribute's name.
 func (a *Attribute) NameIn(tag string) string { return tag[a.Name:a.NameEnd] }
@@ -61,17 +67,60 @@ func NextAttribute(tag string, i int, a *Attribute) bool {
 	return true
 }
 
+// values finds the values in a well-formed XML start tag, by its quotes.
+type values struct {
+	tag    string
+	base   int
+	quotes uint64 // those from base on that have not been passed
+}
+
+func valuesIn(tag string) values { return values{tag, 0, vector.Quotes(tag)} }
+
+// quote returns the place of the next, or 0.
+func (v *values) quote() int {
+	for v.quotes == 0 {
+		if v.base += 64; v.base >= len(v.tag) {
+			return 0
+		}
+		v.quotes = vector.Quotes(v.tag[v.base:])
+	}
+	i := v.base + bits.TrailingZeros64(v.quotes)
+	v.quotes &= v.quotes - 1
+	return i
+}
+
+// next returns the places of the quotes around the next value, or zeros.
+func (v *values) next() (opener, closer int) {
+	if opener = v.quote(); opener > 0 {
+		for closer = v.quote(); v.tag[closer] != v.tag[opener] && closer > 0; {
+			closer = v.quote()
+		}
+	}
+	return opener, closer
+}
+
 // SplitTag appends the attributes of a well-formed XML start tag, as LexTag does.
 func SplitTag(attributes []Attribute, tag string, nameEnd int) []Attribute {
-	for end := nameEnd; len(tag)-end > len("/>"); {
+	if len(tag)-nameEnd <= len("/>") {
+		return attributes
+	}
+	for all, end := valuesIn(tag), nameEnd; ; {
+		opener, closer := all.next()
+		if closer == 0 {
+			return attributes
+		}
+		name, equals := end+1, opener-1
+		for tag[name] <= ' ' {
+			name++
+		}
+		for tag[equals-1] <= ' ' || tag[equals-1] == '=' {
+			equals--
+		}
 		attributes = append(attributes, Attribute{})
 		a := &attributes[len(attributes)-1]
-		if !NextAttribute(tag, end, a) {
-			return attributes[:len(attributes)-1]
-		}
-		end = a.End
+		a.Space, a.Name, a.NameEnd, a.Value, a.ValueEnd, a.End = end, name, equals, opener+1, closer, closer+1
+		end = closer + 1
 	}
-	return attributes
 }
 
 // LexTag appends the attributes of a complete start tag, in either syntax.

@@ -2,6 +2,7 @@ package markup
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 	"unsafe"
 
@@ -47,6 +48,14 @@ func (t *Tree) Reset() {
 	t.Text, t.Nodes, t.hasCR = t.Text[:0], t.Nodes[:0], false
 }
 
+// reserve gives an empty tree room for the usual forest, if it is about to get much of one. Memory
+// costs only once it is written, and growing by steps would write it several times.
+func (t *Tree) reserve(text int) {
+	if text >= window.Size/8 && cap(t.Text) < window.Size && len(t.Nodes) == 0 {
+		t.Text, t.Nodes = slices.Grow(t.Text, window.Size), slices.Grow(t.Nodes, maxForest+maxForest/8)
+	}
+}
+
 // add appends a node whose start tag is text[start:content]. It sets the fields one by one, as a
 // Node made elsewhere and copied in makes the processor wait for its own stores.
 func (t *Tree) add(start, content, nameLen, parent int, word uint64) int {
@@ -71,6 +80,9 @@ func (t *Tree) Name(node int) string {
 	n := &t.Nodes[node]
 	return borrow.String(t.Text[n.Start+1:][:n.NameLen])
 }
+
+// Word returns the first eight bytes of the name.
+func (n *Node) Word() uint64 { return n.word }
 
 // Named reports whether a node has a name, of which word is the first eight bytes.
 func (t *Tree) Named(n *Node, name string, word uint64) bool {
@@ -114,36 +126,24 @@ func (t *Tree) Content(node int) (content string, plain, escaped bool) {
 	return borrow.String(text), plain, escaped
 }
 
-// PlainAttribute is the short cut to an attribute that is written name="value" after one space,
-// like all before it, with a value that neither decoding nor escaping would change.
+// PlainAttribute is the short cut to an attribute that has no blank space around its "=", and a
+// value that neither decoding nor escaping would change.
 func (t *Tree) PlainAttribute(node int, name string) (value string, ok bool) {
-	n := &t.Nodes[node]
-	if t.DTD != nil && len(t.DTD.attributes) > 0 {
+	if t.DTD != nil && len(t.DTD.attributes) > 0 || name == "" {
 		return "", false
 	}
-	for rest := borrow.String(t.Text[n.Start+1+n.NameLen : n.Content]); len(rest) > len(name)+len(` =""`) && rest[0] == ' '; {
-		i, wanted := 1+len(name), true
-		if rest[i] != '=' || rest[1:i] != name {
-			for i, wanted = 1, false; !endsName[rest[i]]; {
-				i++
-			}
+	tag := t.Tag(node)
+	for all, end := valuesIn(tag), int(t.Nodes[node].NameLen); ; {
+		opener, closer := all.next()
+		if closer == 0 {
+			return "", false
 		}
-		if rest[i] != '=' || rest[i+1] != '"' {
-			break
+		if from := opener - 1 - len(name); from > end && tag[from] == name[0] && tag[from-1] <= ' ' && tag[from:opener-1] == name && tag[opener-1] == '=' {
+			value = tag[opener+1 : closer]
+			return value, vector.Special(value) == len(value)
 		}
-		start, end := i+2, i+2
-		for !vector.IsSpecial(rest[end]) {
-			end++
-		}
-		if wanted {
-			return rest[start:end], rest[end] == '"'
-		}
-		for rest[end] != '"' {
-			end++
-		}
-		rest = rest[end+1:]
+		end = closer
 	}
-	return "", false
 }
 
 // Copy returns a tree of one node of t and all inside it. Its place is left to the caller.

@@ -11,7 +11,7 @@ import (
 )
 
 // Filter is an io.Writer that converts the records of one worker, so that the Output only has to
-// join them. It is a short cut that may decline: a record that is large, has a place for a referent,
+// join them. It is a short cut that may decline: a record that is converted already, is large, has a place for a referent,
 // or cannot be converted passes as it is, and the Output deals with it. Only an unfinished record is held back.
 type Filter struct {
 	// To is where the output goes. It may be changed between two records.
@@ -29,7 +29,7 @@ const placeStart = 0xFF
 
 // NewFilter returns a Filter in front of w, or nil if the run converts no records. Any goroutine may call it.
 func (o *Output) NewFilter(w io.Writer) *Filter {
-	if !o.converts() {
+	if !o.Converts() {
 		return nil
 	}
 	f := &Filter{To: w, stage: filterStage{output: o, converter: o.NewConverter()}}
@@ -67,7 +67,7 @@ func (s *filterStage) StartRecord() error {
 }
 
 func (s *filterStage) InRecord(text []byte) error {
-	if !s.declined && len(s.record)+len(text) > min(largestFiltered, s.output.Largest()) {
+	if !s.declined && (text[0] == formats.Ready || len(s.record)+len(text) > min(largestFiltered, s.output.Largest())) {
 		s.out, s.declined = append(append(s.out, writer.RecordStart), s.record...), true
 	}
 	if s.declined {

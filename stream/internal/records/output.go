@@ -140,7 +140,7 @@ func NewOutput(ctx context.Context, w io.Writer, cfg Config) (*Output, error) {
 	switch {
 	case cfg.Shard && layout.Separator+layout.Tail != "":
 		return nil, shard.Refuse("%s has one list around all the records: write ndjson", format.Name)
-	case cfg.Shard && o.converts() && format.Table != nil:
+	case cfg.Shard && o.Converts() && format.Table != nil:
 		return nil, shard.Refuse("the columns of %s depend on all the records: name them with --field", format.Name)
 	case cfg.Continues:
 		layout = formats.Layout{}
@@ -185,8 +185,8 @@ func (o *Output) isData() bool {
 	return o.cfg.Kind == Rows || o.cfg.Kind == Lines || o.Format.Converts()
 }
 
-// converts reports whether records of markup go through a Converter.
-func (o *Output) converts() bool {
+// Converts reports whether records of markup go through a Converter.
+func (o *Output) Converts() bool {
 	return (o.cfg.Kind == Document || o.cfg.Kind == Select) && o.Format.Converts()
 }
 
@@ -208,7 +208,7 @@ func (o *Output) stages(w io.Writer, layout formats.Layout) (next stage) {
 		i := newIndenter(next, &o.cfg)
 		next, o.closers = i, append(o.closers, i.Close)
 	}
-	if o.converts() && o.Format.Table != nil {
+	if o.Converts() && o.Format.Table != nil {
 		c := newColumns(next, o.Format, o.cfg.TempDir)
 		o.closers = append(o.closers, c.rows.Close)
 		return newFormatter(o, c)

@@ -1,6 +1,8 @@
 package render
 
 import (
+	"slices"
+
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
@@ -36,7 +38,7 @@ func sketchOf(name string) uint64 {
 	if name == "" {
 		return 1
 	}
-	return 1 << ((uint(name[0]) + 7*uint(len(name))) % 64)
+	return 1 << ((uint(name[0]) + 5*uint(name[len(name)-1]) + 11*uint(len(name))) % 64)
 }
 
 func (c *Change) search(name string) *assignment {
@@ -56,15 +58,24 @@ func (c *Change) search(name string) *assignment {
 
 // assign evaluates an attribute. A later one of a name takes the place of the earlier.
 func (c *Change) assign(el *tal.Element, a *tal.Assignment) error {
-	next := assignment{Assignment: a, name: a.Name}
+	next := c.spareAssignment(a)
 	if err := c.r.evaluate(&next.insertion, el, &a.Insert); err != nil || next.insertion.value.Kind() == scope.Default && a.Referent == nil {
 		return err
 	}
 	if a.Name == "" {
 		return c.assignEach(next.insertion)
 	}
-	c.put(&next)
+	c.put(next)
 	return nil
+}
+
+// spareAssignment begins one in the place where put will want it, which saves copying it.
+func (c *Change) spareAssignment(a *tal.Assignment) *assignment {
+	c.set = slices.Grow(c.set, 1)
+	next := &c.set[:len(c.set)+1][len(c.set)]
+	*next = assignment{}
+	next.Assignment, next.name = a, a.Name
+	return next
 }
 
 // assignEach sets an attribute for each member of an object.
@@ -88,19 +99,22 @@ func (c *Change) assignEach(in insertion) error {
 		}
 		if v.Kind() != scope.Default {
 			a := &tal.Assignment{Name: name, Boolean: r.language.HTML && markup.IsBoolean(name), Insert: *in.Insert}
-			c.put(&assignment{Assignment: a, name: name, insertion: insertion{Insert: in.Insert, owner: in.owner, value: v}})
+			next := c.spareAssignment(a)
+			next.insertion = insertion{Insert: in.Insert, owner: in.owner, value: v}
+			c.put(next)
 		}
 	}
 	return nil
 }
 
+// put takes in the spare assignment.
 func (c *Change) put(next *assignment) {
 	if earlier := c.find(next.Name); earlier != nil {
 		*earlier = *next
 		return
 	}
 	c.sketch |= sketchOf(next.Name)
-	if c.set = append(c.set, *next); len(c.set) > fewAssignments {
+	if c.set = c.set[:len(c.set)+1]; len(c.set) > fewAssignments {
 		if c.byName == nil {
 			c.byName = make(map[string]int, len(next.insertion.owner.Attributes))
 		}
@@ -125,10 +139,14 @@ func (c *Change) WriteTag(t *markup.StartTag, opened bool) error {
 
 // writeAttributes writes the rest of a tag whose attributes have been matched.
 func (c *Change) writeAttributes(t *markup.StartTag, opened bool) error {
-	for i := range t.Kept {
+	stays := func(i int) bool { return i >= len(c.matches) || c.matches[i] == nil }
+	for i := 0; i < len(t.Kept); i++ {
 		kept := &t.Kept[i]
-		if i >= len(c.matches) || c.matches[i] == nil {
-			c.r.Out.KeepAttribute(t, kept)
+		if stays(i) {
+			for i+1 < len(t.Kept) && stays(i+1) && t.Kept[i+1].Follows(&t.Kept[i]) {
+				i++
+			}
+			c.r.Out.KeepAttributes(t, kept, &t.Kept[i])
 		} else if a := c.matches[i]; a.removes() {
 			continue
 		} else if err := c.writeAttribute(a, t.Space(kept), c.r.language.Spelling(kept.NameIn(t.Text), a.Assignment), t.Text[kept.Name:kept.End]); err != nil {

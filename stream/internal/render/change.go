@@ -12,7 +12,14 @@ import (
 // Change is what content, replace, attributes and omit-tag came to for one element: from its own
 // statements, or from those of all the rules that match it.
 type Change struct {
-	r       *Renderer
+	r *Renderer
+	state
+	set     []assignment
+	matches []*assignment // for each attribute of the tag that is being written
+}
+
+// state is the part of a Change that keeps no memory for reuse.
+type state struct {
 	content insertion // has no Insert if the children stay
 	replace bool
 	omit    bool
@@ -22,10 +29,8 @@ type Change struct {
 	nameFrom *tal.Element // whose statement gave that
 	named    bool         // a name may need a declaration
 
-	matches []*assignment // for each attribute of the tag that is being written
-	set     []assignment
-	sketch  uint64         // a bit for each name in set, so that most others need no search
-	byName  map[string]int // into set, once that is too long to search
+	sketch uint64         // a bit for each name in set, so that most others need no search
+	byName map[string]int // into set, once that is too long to search
 }
 
 // insertion is a tal.Insert that has been evaluated.
@@ -58,17 +63,17 @@ func (r *Renderer) NewChange() *Change {
 
 // Release gives c back for reuse.
 func (c *Change) Release() {
-	clear(c.set) // the values may be large
-	*c = Change{r: c.r, set: c.set[:0], matches: c.matches[:0]}
+	for i := range c.set {
+		c.set[i].insertion.value = scope.Value{} // it may be large
+	}
+	c.state, c.set, c.matches = state{}, c.set[:0], c.matches[:0]
 	c.r.spare = append(c.r.spare, c)
 }
 
 // Copy returns another Change that begins as c is now. The caller releases it.
 func (c *Change) Copy() *Change {
 	other := c.r.NewChange()
-	other.content, other.replace, other.omit = c.content, c.replace, c.omit
-	other.name, other.nameFrom, other.named = c.name, c.nameFrom, c.named
-	other.sketch = c.sketch
+	other.state, other.element = c.state, nil
 	other.set, other.byName = append(other.set, c.set...), maps.Clone(c.byName)
 	return other
 }

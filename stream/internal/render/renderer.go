@@ -23,6 +23,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/talstream/talstream/stream/internal/records/formats"
+
 	"github.com/talstream/talstream/stream/internal/shard"
 
 	"github.com/talstream/talstream/scope"
@@ -122,8 +124,9 @@ type Renderer struct {
 	spare       []*Change
 	ticks       int
 	flushed     time.Time
-	framed      bool            // the record in hand has been
-	scratch     []byte          // for a key or a row
+	framed      bool   // the record in hand has been
+	scratch     []byte // for a key or a row
+	converter   *formats.Converter
 	warned      map[string]bool // the keys of the warnings that it has given
 	audit       audit
 	trial       trial

@@ -6,6 +6,8 @@ import (
 	"sync/atomic"
 	"unicode/utf8"
 
+	"github.com/talstream/talstream/stream/internal/markup"
+
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/records"
@@ -136,6 +138,22 @@ func (r *Renderer) WriteRow(values []scope.Value, el *tal.Element) (err error) {
 	}
 	_, err = r.Out.Write(r.scratch)
 	return err
+}
+
+// WriteConverted is the short cut that writes an element in the format of the output, if that is not
+// markup. It declines where the stages would fail.
+func (r *Renderer) WriteConverted(t *markup.Tree, node int) bool {
+	if !r.Output.Converts() || len(t.Markup(node)) > r.Output.Largest()/2 {
+		return false
+	}
+	if r.converter == nil {
+		r.converter = r.Output.NewConverter()
+	}
+	var err error
+	if r.scratch, err = r.converter.AppendNode(r.scratch[:0], t, node); err == nil {
+		r.Out.Bytes(r.scratch)
+	}
+	return err == nil
 }
 
 // culprit returns the field of el whose value cannot be written, or else its first.

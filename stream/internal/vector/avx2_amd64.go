@@ -2,7 +2,11 @@
 
 package vector
 
-import "golang.org/x/sys/cpu"
+import (
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+)
 
 // HasAVX2 reports whether the processor can run the assembly.
 var HasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
@@ -39,6 +43,35 @@ func AppendPlain(dst []byte, s string) ([]byte, int) {
 	}
 	return appendPlainPortable(dst, s)
 }
+
+// Quotes returns a bit for each of the first 64 bytes of s that is a single or a double quote.
+func Quotes(s string) uint64 {
+	if HasAVX2 && mayLoad(s, 64) {
+		return quotesAVX2(s)
+	}
+	return quotesPortable(s)
+}
+
+// candidate returns the index of the first byte that may be one of s, or the length of text.
+func (s *Stops) candidate(text string) int {
+	if HasAVX2 && mayLoad(text, len(text)+32) {
+		return candidateAVX2(s, text)
+	}
+	return s.candidatePortable(text)
+}
+
+// mayLoad reports whether n bytes from the start of s end in a page that s has a part in.
+func mayLoad(s string, n int) bool {
+	const page = 4096
+	last := uintptr(unsafe.Pointer(unsafe.StringData(s))) + uintptr(len(s)-1)
+	return s != "" && n-len(s) < int(page-last%page)
+}
+
+//go:noescape
+func quotesAVX2(s string) uint64
+
+//go:noescape
+func candidateAVX2(s *Stops, text string) int
 
 // copyPlainAVX2 may write 32 bytes more than s has. It returns -1 rather than read from the next page.
 //

@@ -1,5 +1,6 @@
 //go:build !purego
 
+#include "go_asm.h"
 #include "textflag.h"
 
 // SPLAT fills Y with a byte, by way of its lower half X.
@@ -253,4 +254,70 @@ done:
 
 decline:
 	MOVQ $-1, ret+24(FP)
+	RET
+
+DATA quotes<>+0(SB)/4, $0x22222222
+DATA quotes<>+4(SB)/4, $0x27272727
+GLOBL quotes<>(SB), RODATA|NOPTR, $8
+
+// QUOTES sets a bit of a register for each quote among 32 bytes.
+#define QUOTES(from, to) \
+	VPCMPEQB  from, Y2, Y0; \
+	VPCMPEQB  from, Y3, Y1; \
+	VPOR      Y0, Y1, Y0;   \
+	VPMOVMSKB Y0, to
+
+// func quotesAVX2(s string) uint64
+TEXT ·quotesAVX2(SB), NOSPLIT, $0-24
+	MOVQ         s_base+0(FP), SI
+	MOVQ         s_len+8(FP), CX
+	VPBROADCASTD quotes<>+0(SB), Y2
+	VPBROADCASTD quotes<>+4(SB), Y3
+	QUOTES((SI), AX)
+	QUOTES(32(SI), BX)
+	SHLQ         $32, BX
+	ORQ          BX, AX
+	MOVL         $64, DX
+	CMPQ         CX, DX
+	CMOVQHI      DX, CX
+	BZHIQ        CX, AX, AX
+	MOVQ         AX, ret+16(FP)
+	VZEROUPPER
+	RET
+
+// func candidateAVX2(s *Stops, text string) int
+TEXT ·candidateAVX2(SB), NOSPLIT, $0-32
+	MOVQ         s+0(FP), BX
+	MOVQ         text_base+8(FP), SI
+	MOVQ         text_len+16(FP), CX
+	VPBROADCASTQ Stops_first(BX), Y4
+	VPBROADCASTQ Stops_second(BX), Y5
+	VPBROADCASTQ Stops_below(BX), Y6
+	XORL         DX, DX
+
+block:
+	VMOVDQU   (SI)(DX*1), Y0
+	VPCMPEQB  Y0, Y4, Y1
+	VPCMPEQB  Y0, Y5, Y2
+	VPOR      Y1, Y2, Y1
+	VPMAXUB   Y0, Y6, Y2
+	VPCMPEQB  Y0, Y2, Y2 // not below
+	VPANDN    Y2, Y1, Y1
+	VPMOVMSKB Y1, AX
+	INCL      AX
+	JNZ       found
+	ADDQ      $32, DX
+	CMPQ      DX, CX
+	JB        block
+	JMP       limit
+
+found:
+	TZCNTL AX, AX
+	ADDQ   AX, DX
+
+limit:
+	CMPQ    DX, CX
+	CMOVQHI CX, DX
+	MOVQ    DX, ret+24(FP)
+	VZEROUPPER
 	RET

@@ -7,45 +7,60 @@ import (
 	"github.com/talstream/talstream/stream/internal/borrow"
 )
 
-// Stops finds the first of a few bytes in a text, a word at a time.
+// Stops finds the first of a few bytes in a text.
 type Stops struct {
 	first, second, below uint64 // in every byte
 	has                  [256]bool
 }
 
-const everyByte = 0x0101010101010101
-
 // NewStops returns the Stops of two bytes and any control characters.
 func NewStops(first, second byte, controls string) *Stops {
-	s := &Stops{first: everyByte * uint64(first), second: everyByte * uint64(second)}
+	s := &Stops{first: ones * uint64(first), second: ones * uint64(second)}
 	s.has[first], s.has[second] = true, true
 	for _, c := range []byte(controls) {
-		s.has[c], s.below = true, max(s.below, everyByte*uint64(c+1))
+		s.has[c], s.below = true, max(s.below, ones*uint64(c+1))
 	}
 	return s
 }
 
-// Has reports whether c is one of them.
-func (s *Stops) Has(c byte) bool { return s.has[c] }
-
 // Index returns the index of the first, or the length of the text.
 func (s *Stops) Index(text string) int {
+	for i := 0; ; i++ {
+		if i += s.candidate(text[i:]); i == len(text) || s.has[text[i]] {
+			return i
+		}
+	}
+}
+
+func (s *Stops) candidatePortable(text string) int {
 	i := 0
-	for i+8 <= len(text) {
+	for ; i+8 <= len(text); i += 8 {
 		word := binary.LittleEndian.Uint64(borrow.Bytes(text[i:]))
 		a, b := word^s.first, word^s.second
 		// Of the bytes that this marks, only the lowest is sure to be equal or below.
-		marks := ((a-everyByte)&^a | (b-everyByte)&^b | (word-s.below)&^word) & (everyByte << 7)
-		if marks == 0 {
-			i += 8
-		} else if i += bits.TrailingZeros64(marks) / 8; s.has[text[i]] {
-			return i
-		} else {
-			i++
+		if marks := ((a-ones)&^a | (b-ones)&^b | (word-s.below)&^word) & highs; marks != 0 {
+			return i + bits.TrailingZeros64(marks)/8
 		}
 	}
 	for i < len(text) && !s.has[text[i]] {
 		i++
 	}
 	return i
+}
+
+func quotesPortable(s string) (found uint64) {
+	s = s[:min(len(s), 64)]
+	nonZero := func(w uint64) uint64 { return (w&^highs + 0x7F*ones) | w }
+	i := 0
+	for ; i+8 <= len(s); i += 8 {
+		w := binary.LittleEndian.Uint64(borrow.Bytes(s[i:]))
+		marks := ^(nonZero(w^'"'*ones) & nonZero(w^'\''*ones)) & highs
+		found |= (marks >> 7) * 0x0102040810204080 >> 56 << i
+	}
+	for ; i < len(s); i++ {
+		if s[i] == '"' || s[i] == '\'' {
+			found |= 1 << i
+		}
+	}
+	return found
 }

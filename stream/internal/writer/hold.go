@@ -90,8 +90,7 @@ func (w *Writer) Retract(offset int64) {
 // Capture returns what write writes, as if nothing came before it, and leaves it out of the output.
 func (w *Writer) Capture(write func() error) (string, error) {
 	saved := *w
-	*w = Writer{cfg: w.cfg, holds: 1}
-	w.cfg.Size = math.MaxInt
+	*w = Writer{cfg: w.cfg, holds: 1, enough: math.MaxInt}
 	err := write()
 	text := string(w.buf)
 	*w = saved

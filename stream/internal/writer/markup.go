@@ -85,9 +85,9 @@ func endsInPre(text []byte) bool {
 // OpenTag writes the beginning of a start tag. Attributes may follow, and then CloseTag must.
 func (w *Writer) OpenTag(name string) { w.buf = append(append(w.buf, '<'), name...) }
 
-// KeepAttribute writes an attribute of a tag as it was.
-func (w *Writer) KeepAttribute(t *markup.StartTag, a *markup.Attribute) {
-	w.buf = t.AppendKept(w.buf, a)
+// KeepAttributes writes a run of the attributes of a tag as it was.
+func (w *Writer) KeepAttributes(t *markup.StartTag, first, last *markup.Attribute) {
+	w.buf = t.AppendKept(w.buf, &markup.Attribute{Space: first.Space, Name: first.Name, End: last.End})
 }
 
 // Attribute writes an attribute behind some blank space. It fails as Text does.

@@ -34,9 +34,10 @@ type Config struct {
 
 // Writer is the output of one goroutine.
 type Writer struct {
-	buf  []byte
-	sink io.Writer
-	cfg  Config
+	buf    []byte
+	sink   io.Writer
+	cfg    Config
+	enough int // for Spill to have work
 
 	names  Names
 	mender mender
@@ -57,7 +58,7 @@ type Writer struct {
 
 // New returns an empty Writer.
 func New(sink io.Writer, cfg Config) *Writer {
-	return &Writer{sink: sink, cfg: cfg, held: spool.Spool{Dir: cfg.TempDir}}
+	return &Writer{sink: sink, cfg: cfg, enough: min(firstSize, cfg.Size), held: spool.Spool{Dir: cfg.TempDir}}
 }
 
 // Close gives back the spool.
@@ -96,13 +97,20 @@ func (w *Writer) final() int {
 
 // Spill passes on what is buffered, if that is much.
 func (w *Writer) Spill() error {
-	if len(w.buf) < w.cfg.Size {
+	if len(w.buf) < w.enough {
 		return nil
 	}
 	return w.spill()
 }
 
+// firstSize is how much output shows that the whole buffer will be needed.
+const firstSize = 4 << 10
+
 func (w *Writer) spill() error {
+	if len(w.buf) < w.cfg.Size {
+		w.buf, w.enough = slices.Grow(w.buf, w.cfg.Size+w.cfg.Size/8-len(w.buf)), w.cfg.Size
+		return nil
+	}
 	if w.noSpool {
 		return ErrFull
 	}
@@ -127,7 +135,7 @@ func (w *Writer) Flush() error {
 		w.drop(n)
 	}
 	if w.err != nil {
-		w.cfg.Size = 0 // so that Spill always returns the error
+		w.cfg.Size, w.enough = 0, 0 // so that Spill always returns the error
 	}
 	return w.err
 }

@@ -3,7 +3,10 @@ package formats
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
+
+	"github.com/talstream/talstream/scope"
 
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/markup"
@@ -23,18 +26,21 @@ type Converter struct {
 	open, lasts     []int32
 	byName          map[string]int
 	attributes      []attribute
+	written         []markup.Attribute
 	scratch, copied []byte
 	path            []byte
 }
 
 // node is an element, as offsets in the markup. A link of 0 leads nowhere.
 type node struct {
+	word                                uint64 // the first eight bytes of its name
 	start, nameEnd, content, contentEnd int32
 
 	child, sibling int32
 	same           int32 // the next sibling of the same name, once group has run
 	position       int32 // among those of its name, from 0
 	hasText        bool  // that is not blank, outside its children
+	isPlain        bool  // its content is known to be its text
 }
 
 type attribute struct{ name, literal string }
@@ -61,6 +67,54 @@ func (c *Converter) Append(dst, record []byte, dtd *markup.DTD) (_ []byte, err e
 		return dst, err
 	}
 	return out, nil
+}
+
+// AppendNode is Append for an element that has been indexed, and needs no DTD.
+func (c *Converter) AppendNode(dst []byte, t *markup.Tree, node int) ([]byte, error) {
+	c.dtd, c.start = nil, len(dst)
+	out, err := c.Format.element(c, append(dst, Ready), c.adopt(t, node))
+	if err != nil {
+		return dst, err
+	}
+	return out, nil
+}
+
+// adopt is parse for a node of a tree.
+func (c *Converter) adopt(t *markup.Tree, top int) int32 {
+	from, text := t.Nodes[top:t.Nodes[top].After], borrow.String(t.Text)
+	nodes := slices.Grow(c.nodes[:0], len(from)+1)[:len(from)+1]
+	clear(nodes)
+	for i := range from {
+		f, n := &from[i], &nodes[i+1]
+		n.word, n.start, n.nameEnd, n.content, n.contentEnd = f.Word(), f.Start, f.Start+1+f.NameLen, f.Content, f.Close
+		at, link := f.Content, &n.child
+		for child := top + i + 1; child < int(f.After); child = int(t.Nodes[child].After) {
+			n.hasText = n.hasText || hasText(text[at:t.Nodes[child].Start])
+			*link = int32(child - top + 1)
+			at, link = t.Nodes[child].End, &nodes[*link].sibling
+		}
+		n.hasText = n.hasText || hasText(text[at:f.Close])
+		_, n.isPlain, _ = t.Content(top + i)
+	}
+	c.markup, c.nodes = text, nodes
+	return 1
+}
+
+// hasText reports whether content without elements has more than blank space, comments and instructions.
+func hasText(s string) bool {
+	for i := 0; i < len(s); {
+		switch rest := s[i:]; {
+		case rest[0] <= ' ':
+			i++
+		case rest[0] != '<' || rest[1] == '!' && rest[2] == '[':
+			return true
+		case rest[1] == '?':
+			i += lengthOf(rest, "<?", "?>")
+		default:
+			i += lengthOf(rest, "<!--", "-->")
+		}
+	}
+	return false
 }
 
 // checkSize bounds a record, since mixed content repeats its text at each level, and a row its paths.
@@ -105,7 +159,7 @@ func (c *Converter) parse(s string) int32 {
 		default:
 			nameEnd, end := startTag(rest)
 			id := int32(len(nodes))
-			nodes = append(nodes, node{start: int32(i), nameEnd: int32(i + nameEnd), content: int32(i + end), contentEnd: int32(i + end)})
+			nodes = append(nodes, node{word: scope.WordOf(rest[1:nameEnd]), start: int32(i), nameEnd: int32(i + nameEnd), content: int32(i + end), contentEnd: int32(i + end)})
 			if previous == 0 {
 				nodes[parent].child = id
 			} else {
@@ -153,7 +207,7 @@ const fewNames = 32
 func (c *Converter) group(parent int32) {
 	c.lasts = c.lasts[:0] // the last child of each name
 	for id := c.nodes[parent].child; id != 0; id = c.nodes[id].sibling {
-		if i := c.findName(c.name(id)); i >= 0 {
+		if i := c.findName(id); i >= 0 {
 			last := &c.nodes[c.lasts[i]]
 			last.same, c.nodes[id].position, c.lasts[i] = id, last.position+1, id
 			continue
@@ -171,14 +225,17 @@ func (c *Converter) group(parent int32) {
 	}
 }
 
-func (c *Converter) findName(name string) int {
+func (c *Converter) findName(id int32) int {
+	n := &c.nodes[id]
 	for i := min(len(c.lasts), fewNames) - 1; i >= 0; i-- {
-		if c.name(c.lasts[i]) == name {
+		if other := c.lasts[i]; c.nodes[other].word == n.word && (n.nameEnd-n.start <= 8 || c.name(other) == c.name(id)) {
 			return i
 		}
 	}
-	if i, ok := c.byName[name]; ok {
-		return i
+	if len(c.lasts) > fewNames {
+		if i, ok := c.byName[c.name(id)]; ok {
+			return i
+		}
 	}
 	return -1
 }
@@ -190,16 +247,29 @@ func (c *Converter) attributesOf(id int32) []attribute {
 		return nil
 	}
 	c.attributes = c.attributes[:0]
-	for name, literal := range c.dtd.Attributes(c.markup[n.start:n.content]) {
+	tag := c.markup[n.start:n.content]
+	add := func(name, literal string) bool {
 		if _, declares := markup.Declares(name); !declares {
 			c.attributes = append(c.attributes, attribute{name, literal})
 		}
+		return true
+	}
+	if c.dtd != nil {
+		c.dtd.Attributes(tag)(add)
+		return c.attributes
+	}
+	c.written = markup.SplitTag(c.written[:0], tag, int(n.nameEnd-n.start))
+	for i := range c.written {
+		add(c.written[i].NameIn(tag), c.written[i].ValueIn(tag))
 	}
 	return c.attributes
 }
 
 // value returns that of an attribute, which is good until the next call of value or text.
 func (c *Converter) value(id int32, a attribute) (_ string, err error) {
+	if c.dtd == nil && vector.Special(a.literal) == len(a.literal) {
+		return a.literal, nil
+	}
 	if c.dtd != nil || strings.IndexByte(a.literal, '&') < 0 || strings.ContainsAny(a.literal, "\t\n\r") {
 		return c.dtd.Value(c.name(id), a.name, a.literal)
 	}
@@ -212,7 +282,7 @@ func (c *Converter) value(id int32, a attribute) (_ string, err error) {
 func (c *Converter) text(id int32) (_ string, err error) {
 	n := &c.nodes[id]
 	content := c.markup[n.content:n.contentEnd]
-	if vector.Special(content) == len(content) {
+	if n.isPlain || vector.Special(content) == len(content) {
 		return content, nil
 	}
 	c.scratch, err = c.dtd.AppendText(c.scratch[:0], content)

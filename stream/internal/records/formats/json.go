@@ -108,7 +108,9 @@ func (c *Converter) appendElement(dst []byte, id int32) (_ []byte, err error) {
 		}
 		dst = append(appendString(append(append(append(dst, `"@`...), a.name...), `":`...), value), ',')
 	}
-	c.group(id)
+	if n.child != 0 {
+		c.group(id)
+	}
 	for child := n.child; child != 0 && err == nil; child = c.nodes[child].sibling {
 		if c.nodes[child].position == 0 {
 			dst, err = c.appendMember(dst, child)

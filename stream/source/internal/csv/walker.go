@@ -2,6 +2,7 @@ package csv
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/talstream/talstream/stream/internal/window"
 	"github.com/talstream/talstream/stream/source/internal/format"
@@ -28,6 +29,7 @@ func (w *walker) Consumed() int64 { return w.Offset }
 func (w *walker) add(m *members, size, first int) {
 	if len(m.text) == 0 {
 		m.at, m.base = w.Position(w.Pos), w.Offset+int64(w.Pos)
+		m.text = slices.Grow(m.text, len(w.Buf)-w.Pos)
 	}
 	start := len(m.text)
 	m.text = append(m.text, w.Buf[w.Pos:][:size]...)
