@@ -1,7 +1,7 @@
 package eval
 
 import (
-	"regexp"
+	"github.com/talstream/talstream/internal/lazy"
 
 	"github.com/talstream/talstream/eval/internal/python"
 	"github.com/talstream/talstream/scope"
@@ -37,7 +37,7 @@ func (c *compiler) python(source string, offset int, role Role) (node, error) {
 		return nil, err
 	}
 	as := Used
-	if role == Result && justAPath.MatchString(source) {
+	if role == Result && justAPath().MatchString(source) {
 		as = Items
 	}
 	for _, use := range e.Uses() {
@@ -51,7 +51,7 @@ func (c *compiler) python(source string, offset int, role Role) (node, error) {
 }
 
 // justAPath matches Python that only names data, perhaps in the usual guard against null.
-var justAPath = regexp.MustCompile(`^\s*\w+(\.\w+|\['[^'\\]*'\])*(\s+or\s+\[\])?\s*$`)
+var justAPath = lazy.Regexp(`^\s*\w+(\.\w+|\['[^'\\]*'\])*(\s+or\s+\[\])?\s*$`)
 
 // embedded is an expression inside a string of Python's.
 type embedded struct{ *Expr }

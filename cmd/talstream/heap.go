@@ -12,12 +12,16 @@ import (
 // after each collection the allowance is set anew: a small part of the heap, or as much as there is
 // to scan if that is more, so that the collector's share of the time stays as it usually is.
 
-const leastGarbage = 3 << 20
+const (
+	leastGarbage = 3 << 20
+	// firstPercent puts off the first collection until the heap has 6 MB, which a job without garbage never has.
+	firstPercent = 150
+)
 
 // keepHeapTight starts that, unless the user has set the collector's pace.
 func keepHeapTight() {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50)
+		debug.SetGCPercent(firstPercent)
 		afterNextCollection()
 	}
 }

@@ -1,7 +1,7 @@
 package charset
 
 import (
-	"regexp"
+	"github.com/talstream/talstream/internal/lazy"
 )
 
 // Span is a stretch of a document.
@@ -21,13 +21,13 @@ func Replace(doc []byte, text string, spans ...Span) []byte {
 	return append(out, doc[from:]...)
 }
 
-var declaration = regexp.MustCompile(`^<\?xml\s+version\s*=\s*(?:"[^"<>]*"|'[^'<>]*')` +
+var declaration = lazy.Regexp(`^<\?xml\s+version\s*=\s*(?:"[^"<>]*"|'[^'<>]*')` +
 	`(?:\s+encoding\s*=\s*("[A-Za-z][\w.-]*"|'[A-Za-z][\w.-]*'))?`)
 
 // Declared finds the charset's name in the XML declaration that starts doc. If there is no
 // well-formed name, the span is empty and follows the version. Without a version, ok is false.
 func Declared(doc []byte) (name Span, ok bool) {
-	m := declaration.FindSubmatchIndex(doc)
+	m := declaration().FindSubmatchIndex(doc)
 	switch {
 	case m == nil:
 		return Span{}, false

@@ -2,13 +2,14 @@ package charset
 
 import (
 	"bytes"
-	"regexp"
+
+	"github.com/talstream/talstream/internal/lazy"
 )
 
-var version11 = regexp.MustCompile(`^<\?xml\s+version\s*=\s*(?:"1\.1"|'1\.1')`)
+var version11 = lazy.Regexp(`^<\?xml\s+version\s*=\s*(?:"1\.1"|'1\.1')`)
 
 // DeclaresXML11 reports whether doc starts with an XML declaration of version 1.1.
-func DeclaresXML11(doc []byte) bool { return version11.Match(doc) }
+func DeclaresXML11(doc []byte) bool { return version11().Match(doc) }
 
 // lineEnds11 are the line ends that XML 1.1 has and XML 1.0 has not, with what XML 1.0 reads alike.
 var lineEnds11 = [...]struct{ from, to string }{

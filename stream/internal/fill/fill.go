@@ -34,6 +34,7 @@ type filler struct {
 	memo   memo
 	ahead  lookahead
 
+	level   int // the depth of the element whose children workers are to take over, or 0
 	workers map[*render.Renderer]*filler
 	piece   *markup.Piece // the document, in a worker
 
@@ -110,16 +111,17 @@ func Check(r *render.Renderer, in window.Input, context *tal.Context) error {
 func (f *filler) copy(rd *reader, depth int, context *tal.Context) (end []byte, _ error) {
 	out := f.r.Out
 	rd.Watch(context.Watch)
-	level := 0 // the depth at which workers are to take over
 	for seam := true; ; {
 		stop := depth
-		if level > 0 && rd.Depth() > level {
-			stop = level + 1
-		} else if level > 0 {
+		switch {
+		case f.level < max(depth, 1) || rd != f.document:
+		case rd.Depth() > f.level:
+			stop = f.level + 1
+		default:
 			if err := f.share(context); err != nil {
 				return nil, err
 			}
-			level, seam = 0, true
+			seam = true
 		}
 		t, err := rd.Next(stop)
 		if err == window.ErrCut && f.piece == nil {
@@ -142,7 +144,7 @@ func (f *filler) copy(rd *reader, depth int, context *tal.Context) (end []byte, 
 			out.Bytes(t.Tag)
 			continue
 		case markup.More:
-			level = f.sharedLevel(rd, depth)
+			f.findLevel(rd)
 			continue
 		case markup.Placeholder:
 			if err, seam = f.placeholder(rd, t, context), true; err != nil {

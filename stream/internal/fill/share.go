@@ -18,19 +18,18 @@ import (
 // errNotAlone ends the trial of a piece.
 var errNotAlone = errors.New("the statements have to run in order")
 
-// sharedLevel is asked at the end of a window. It returns the depth of an element, no further out
-// than depth, whose children are worth sharing among workers, or 0.
-func (f *filler) sharedLevel(rd *reader, depth int) int {
-	if rd != f.document || !f.memo.enabled || !f.r.CanShare() || rd.xml.Spanning() < depth {
-		return 0
+// findLevel is called at the end of a window. An element that has been open all through that is likely
+// to have many more children.
+func (f *filler) findLevel(rd *reader) {
+	if rd == f.document && f.memo.enabled && f.r.CanShare() {
+		f.level = rd.xml.Spanning()
 	}
-	return rd.xml.Spanning()
 }
 
 // share has workers fill the children of the innermost open element, for as long as that goes well.
 func (f *filler) share(context *tal.Context) error {
 	scanner := f.document.xml
-	if !scanner.MayLend() {
+	if f.level = 0; scanner.Depth() == 0 || !scanner.MayLend() {
 		return nil
 	}
 	defer scanner.Recall()
@@ -46,26 +45,35 @@ func (f *filler) share(context *tal.Context) error {
 		w.memo.newGeneration()
 		w.document.outside, w.document.declarations = depth-1, declarations{base: around, deepest: 1}
 		r.Template = w
+		lent, verdict := false, lend.Wrong
 		return render.Task{
-			Take:   func() (bool, error) { return scanner.Lend(w.piece) != nil, nil },
-			Render: func() error { return w.fillPiece(context) },
+			Take: func() (bool, error) {
+				lent, verdict = scanner.Lend(w.piece) != nil, lend.Wrong
+				return lent, nil
+			},
+			Render: func() error {
+				r.BeginTrial()
+				verdict = w.piece.Judge(func() lend.Verdict { return w.fillPiece(context) })
+				return nil
+			},
+			Settle: func() {
+				if lent {
+					r.EndTrial(w.piece.Settle(func() lend.Verdict { return verdict }, func() {}))
+				}
+			},
 		}
 	})
 }
 
-// fillPiece renders a worker's piece, and keeps the output if that is accepted.
-func (f *filler) fillPiece(context *tal.Context) error {
-	f.r.BeginTrial()
-	f.r.EndTrial(f.piece.Settle(func() lend.Verdict {
-		switch _, err := f.copy(f.document, 1, context); {
-		case err == window.ErrCut && !f.r.Unsure():
-			return lend.Good
-		case err == writer.ErrFull:
-			return lend.TooMuch
-		}
-		return lend.Wrong
-	}, func() {}))
-	return nil
+// fillPiece renders a worker's piece.
+func (f *filler) fillPiece(context *tal.Context) lend.Verdict {
+	switch _, err := f.copy(f.document, 1, context); {
+	case err == window.ErrCut && !f.r.Unsure():
+		return lend.Good
+	case err == writer.ErrFull:
+		return lend.TooMuch
+	}
+	return lend.Wrong
 }
 
 // mayRun returns an error if a worker has met statements that it must leave alone.

@@ -23,7 +23,10 @@ type dasher struct {
 	count, room int // count is -1 if no tree is built
 	shift       int
 
-	watched []uint64
+	// A tag with attributes that are watched is read up to its closer. From the byte before the first of
+	// those they run to the end of the last.
+	watched                         []uint64
+	from, last, to, closer, nameLen int
 
 	// An attribute is a duplicate if the slot for its name has the stamp of its tag. Two names that
 	// share a slot only send their tag to skim, and then the seed changes.
@@ -58,12 +61,34 @@ func (s *Scanner) dash(p, floor int) int {
 		}
 		d.nodes, d.count, d.room, d.shift = unsafe.SliceData(t.Nodes), len(t.Nodes), min(cap(t.Nodes), most), s.shift
 	}
+	d.from, d.last, d.closer = 0, 0, 0
 	p = dashAVX2(d, p)
 	if s.open = s.open[:d.depth]; t != nil {
 		t.Nodes, d.nodes = t.Nodes[:d.count], nil
 	}
 	d.buf = nil // a window that has been outgrown must not stay in memory
 	return p
+}
+
+// dashedTag is skimTag for the tag at which dash has just stopped, if that has been read. If not, end is 0.
+func (s *Scanner) dashedTag(start int) (nameEnd, end int) {
+	d, b := &s.dasher, vector.BytesOf(s.Buf)
+	closer, from := d.closer, d.from
+	switch d.closer = 0; {
+	case closer == 0:
+		return 0, 0
+	case b.At(closer) == '>':
+		end = closer + 1
+	case uint16(b.Word(closer)) == '/'|'>'<<8:
+		end = closer + 2
+	default:
+		return 0, 0
+	}
+	for IsSpace(b.At(from - 1)) {
+		from--
+	}
+	s.token.From, s.token.To = from-start, d.to-start
+	return start + 1 + d.nameLen, end
 }
 
 //go:noescape

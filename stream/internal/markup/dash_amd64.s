@@ -68,8 +68,9 @@ near:                                 \
 	SHLL  $3, CX; \
 	BZHIQ CX, 1(BUF)(position*1), AX
 
-// IF_WATCHED leaves if the text behind a position, up to the colon at another, is a watched prefix.
-#define IF_WATCHED(position, colon, loop, done) \
+// IF_WATCHED jumps if the text behind a position, up to the colon at another, is a watched prefix.
+// That is then in AX.
+#define IF_WATCHED(position, colon, loop, done, to) \
 	LEAQ -1(colon), CX;              \
 	SUBQ position, CX;               \
 	CMPQ CX, $32;                    \
@@ -82,7 +83,7 @@ loop:                                \
 	JS   done;                       \
 	CMPQ AX, (DX)(CX*8);             \
 	JNE  loop;                       \
-	JMP  out;                        \
+	JMP  to;                         \
 done:
 
 // IF_NO_END jumps unless the end tag at a position has the name of the start tag at another, which
@@ -256,7 +257,7 @@ endTag:
 notBare:
 	CMPB (BUF)(BX*1), $':'
 	JNE  attributes
-	IF_WATCHED(P, BX, elementPrefixes, elementUnwatched)
+	IF_WATCHED(P, BX, elementPrefixes, elementUnwatched, out)
 	JMP  name
 
 attributes:
@@ -315,7 +316,10 @@ value:
 quoted:
 	CMPB AL, (BUF)(NEXT*1)
 	JNE  inValue
+	CMPQ BX, dasher_last(D)
 	LEAQ 1(NEXT), BX
+	JNE  attribute
+	MOVQ BX, dasher_to(D)
 	JMP  attribute
 
 	// The other kind of quote and &amp; are passed.
@@ -344,7 +348,17 @@ attributePrefix:
 	JNE  out
 	CMPQ TAG_END, dasher_valid(D)
 	JGE  out
-	IF_WATCHED(BX, TAG_END, attributePrefixes, attributeUnwatched)
+	IF_WATCHED(BX, TAG_END, attributePrefixes, attributeUnwatched, statement)
+	JMP  attributeName
+
+statement:
+	MOVQ $const_xmlnsWord, CX
+	CMPQ AX, CX
+	JEQ  out
+	MOVQ BX, dasher_last(D)
+	CMPQ dasher_from(D), $0
+	JNE  attributeName
+	MOVQ BX, dasher_from(D)
 	JMP  attributeName
 
 	// Blank space that no name follows at once.
@@ -356,6 +370,8 @@ blank:
 
 tagEnd:
 	LEAQ 1(BX), TAG_END
+	CMPQ dasher_from(D), $0
+	JNE  watched
 	CMPB DL, $'>'
 	JNE  empty
 	MOVQ TAG_END, NEXT
@@ -376,6 +392,11 @@ empty:
 	MOVQ TAG_END, NEXT
 	MOVQ TAG_END, DX
 	JMP  leaf
+
+watched:
+	MOVQ BX, dasher_closer(D)
+	MOVQ NAME_LEN, dasher_nameLen(D)
+	JMP  out
 
 reseed:
 	IMUL3Q $0x2545F491, dasher_seed(D), AX

@@ -6,3 +6,5 @@ package markup
 type dasher struct{}
 
 func (s *Scanner) dash(p, _ int) int { return p }
+
+func (s *Scanner) dashedTag(int) (nameEnd, end int) { return 0, 0 }

@@ -8,9 +8,10 @@ import (
 	"net/url"
 	"path"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/talstream/talstream/internal/lazy"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -36,7 +37,7 @@ type dtdFile struct {
 }
 
 // absoluteReference matches a URL, a drive or a path from the root.
-var absoluteReference = regexp.MustCompile(`^(?:/|[A-Za-z][A-Za-z0-9+.-]*:)`)
+var absoluteReference = lazy.Regexp(`^(?:/|[A-Za-z][A-Za-z0-9+.-]*:)`)
 
 // include returns the file of an external parameter entity that is referred to at a place.
 func (f *dtdFiles) include(e *entityDef, at dtdPlace) (*dtdFile, *fault.Error) {
@@ -46,7 +47,7 @@ func (f *dtdFiles) include(e *entityDef, at dtdPlace) (*dtdFile, *fault.Error) {
 	}
 	target = strings.ReplaceAll(target, `\`, "/")
 	name, folder := path.Join(e.folder, target), path.Dir(f.main)
-	if !absoluteReference.MatchString(target) && fs.ValidPath(name) && (folder == "." || strings.HasPrefix(name, folder+"/")) {
+	if !absoluteReference().MatchString(target) && fs.ValidPath(name) && (folder == "." || strings.HasPrefix(name, folder+"/")) {
 		file, err := f.open(name)
 		switch {
 		case err == nil || err.Err == nil:
@@ -100,8 +101,8 @@ func (f *dtdFiles) readAll(name string) ([]byte, error) {
 }
 
 var (
-	textDeclaration = regexp.MustCompile(`^<\?xml\s[^>]*\?>`)
-	textEncoding    = regexp.MustCompile(`\sencoding\s*=\s*["']([^"']*)`)
+	textDeclaration = lazy.Regexp(`^<\?xml\s[^>]*\?>`)
+	textEncoding    = lazy.Regexp(`\sencoding\s*=\s*["']([^"']*)`)
 )
 
 // decode sets the text from the bytes of the file.
@@ -115,7 +116,7 @@ func (f *dtdFile) decode(raw []byte) *fault.Error {
 	case hasPrefix(raw, "\xfe\xff"), hasPrefix(raw, "\x00<"):
 		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
 	default:
-		if m := textEncoding.FindSubmatch(textDeclaration.Find(raw)); m != nil {
+		if m := textEncoding().FindSubmatch(textDeclaration().Find(raw)); m != nil {
 			c, err := charset.Lookup(string(m[1]))
 			if err != nil {
 				return fault.At(f.shownAs, fault.Start, "%v", err)
@@ -127,7 +128,7 @@ func (f *dtdFile) decode(raw []byte) *fault.Error {
 		raw, _ = from.NewDecoder().Bytes(raw) // bad bytes become U+FFFD
 	}
 	f.text = bytes.ReplaceAll(bytes.ReplaceAll(raw, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
-	f.start = len(textDeclaration.Find(f.text))
+	f.start = len(textDeclaration().Find(f.text))
 
 	good := vector.Chars(f.text)
 	if i := bytes.Index(f.text[:good], []byte("\uFFFD")); i >= 0 && from != nil {

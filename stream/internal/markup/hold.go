@@ -116,6 +116,7 @@ func (s *Scanner) Forest(t *Tree) {
 	pos := s.Offset + int64(s.Pos)
 	watch := s.begin(t, s.run)
 	t.reserve(s.valid - s.run)
+	t.Text = slices.Grow(t.Text, min(s.valid-s.run, window.Size))
 	s.Tolerant, s.fence = false, depth
 	for {
 		ev, err := s.advance(depth)

@@ -64,15 +64,18 @@ func (s *Scanner) Recall() {
 	}
 }
 
-// Settle is lend.Piece.Settle, for a function that reads p. It need not see where that has ended.
-func (p *Piece) Settle(read func() lend.Verdict, accept func()) bool {
-	return p.loan.Settle(func() lend.Verdict {
-		p.checkAll()
-		if verdict := read(); verdict != lend.Good || p.Ends(1) {
-			return verdict
-		}
-		return lend.Wrong
-	}, func() bool {
+// Judge has a function read p, which need not see where that has ended.
+func (p *Piece) Judge(read func() lend.Verdict) lend.Verdict {
+	p.checkAll()
+	if verdict := read(); verdict != lend.Good || p.Ends(1) {
+		return verdict
+	}
+	return lend.Wrong
+}
+
+// Settle is lend.Piece.Settle.
+func (p *Piece) Settle(judge func() lend.Verdict, accept func()) bool {
+	return p.loan.Settle(judge, func() bool {
 		total := saturate(p.owner.expanded + p.expanded)
 		if !withinBudget(total, p.Offset) && p.expanded > 0 {
 			return false
@@ -83,8 +86,12 @@ func (p *Piece) Settle(read func() lend.Verdict, accept func()) bool {
 	})
 }
 
-// Index reads all of p into t, which must be empty.
+// Index judges p by reading all of it into t, which must be empty. The two then share their text.
 func (p *Piece) Index(t *Tree) lend.Verdict {
+	return p.Judge(func() lend.Verdict { return p.index(t) })
+}
+
+func (p *Piece) index(t *Tree) lend.Verdict {
 	p.begin(t, 0)
 	t.reserve(len(p.Buf))
 	p.fence = 1
@@ -94,7 +101,7 @@ func (p *Piece) Index(t *Tree) lend.Verdict {
 	} else if err != nil {
 		return lend.Wrong
 	}
-	t.appendText(p.Buf)
+	t.Text, t.hasCR = p.Buf, bytes.IndexByte(p.Buf, '\r') >= 0
 	return lend.Good
 }
 

@@ -3,6 +3,7 @@ package markup
 import (
 	"bytes"
 	"regexp"
+	"sync"
 
 	"github.com/talstream/talstream/stream/internal/charset"
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -132,7 +133,7 @@ func (s *Scanner) stepXMLDeclaration(b []byte) (event, error) {
 // readXMLDeclaration checks a declaration, and notes it in s.last. The charset that the first one
 // names is the concern of whatever decoded the input.
 func (s *Scanner) readXMLDeclaration(text []byte, first bool) error {
-	match := declaration.FindSubmatch(text)
+	match := declaration().FindSubmatch(text)
 	if match == nil {
 		return s.Errorf(s.Pos, "the XML declaration is malformed").
 			WithHint(`the form is <?xml version="1.0" encoding="UTF-8"?>`)
@@ -150,10 +151,10 @@ func (s *Scanner) readXMLDeclaration(text []byte, first bool) error {
 	return nil
 }
 
-var declaration = func() *regexp.Regexp {
+var declaration = sync.OnceValue(func() *regexp.Regexp {
 	pair := func(name, value string) string {
 		return `[ \t\r\n]+` + name + `[ \t\r\n]*=[ \t\r\n]*(?:"(?:` + value + `)"|'(?:` + value + `)')`
 	}
 	return regexp.MustCompile(`^<\?xml(` + pair("version", `1\.[0-9]+`) + `)` +
 		`(?:` + pair("encoding", `[A-Za-z][A-Za-z0-9._-]*`) + `)?(` + pair("standalone", "yes|no") + `)?[ \t\r\n]*\?>$`)
-}()
+})

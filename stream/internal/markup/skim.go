@@ -87,20 +87,22 @@ func (s *Scanner) skim(depth int) event {
 		if !startsName[byte(word>>8)] || len(s.open) >= ceiling {
 			break
 		}
-		// Each search waits for the one before, so those that can start from p do.
-		nameEnd := s.bitmaps.Planes[namePlane].Next(p + 1)
-		end, next, watched := nameEnd+1, 0, false
-		if b.At(nameEnd) == '>' {
-			next = texts.Second(p + 1)
-		} else {
-			if end = s.skimAttributes(nameEnd); end == 0 {
-				if nameEnd, end, watched = s.skimTag(p, nameEnd); end == 0 {
-					break
-				}
-			}
-			next = texts.Next(end)
+		nameEnd, end := s.dashedTag(p)
+		next, watched := 0, end > 0
+		if !watched {
+			nameEnd = s.bitmaps.Planes[namePlane].Next(p + 1)
 		}
-		if end > valid || end-p > s.Limits.Record {
+		switch {
+		case watched:
+		case b.At(nameEnd) == '>':
+			end, next = nameEnd+1, texts.Second(p+1) // from p, so as not to wait for the search of the name
+		default:
+			if end = s.skimAttributes(nameEnd); end == 0 {
+				nameEnd, end, watched = s.skimTag(p, nameEnd)
+			}
+			next = texts.Next(min(end, valid))
+		}
+		if end == 0 || end > valid || end-p > s.Limits.Record {
 			break
 		}
 		nameLen, empty := nameEnd-p-1, b.At(end-2) == '/'

@@ -51,8 +51,8 @@ func (t *Tree) Reset() {
 // reserve gives an empty tree room for the usual forest, if it is about to get much of one. Memory
 // costs only once it is written, and growing by steps would write it several times.
 func (t *Tree) reserve(text int) {
-	if text >= window.Size/8 && cap(t.Text) < window.Size && len(t.Nodes) == 0 {
-		t.Text, t.Nodes = slices.Grow(t.Text, window.Size), slices.Grow(t.Nodes, maxForest+maxForest/8)
+	if text >= window.Size/8 && len(t.Nodes) == 0 {
+		t.Nodes = slices.Grow(t.Nodes, maxForest)
 	}
 }
 

@@ -1,8 +1,9 @@
 // Package pool processes batches on several goroutines, and delivers the results in order.
 //
-// There is no dispatcher. Each worker in turn takes a batch from the input, processes it, waits
-// until the batch before has been delivered, and delivers its own. So a batch stays in one core's
-// cache, and a worker that waits for slow input holds up no output.
+// There is no dispatcher. Each goroutine in turn takes a batch from the input and processes it, so a
+// batch stays in one core's cache. If all before it has been delivered, it delivers that batch and
+// any that are waiting behind it. If not, it leaves the batch waiting and goes on with a spare Worker.
+// So neither a slow core nor slow input holds up the others.
 //
 // At most one worker is taking at any time, and at most one has the Turn. The error of a run is the
 // first in the order of the input, whichever happened first, and nothing after it is delivered.
@@ -11,11 +12,12 @@ package pool
 import (
 	"fmt"
 	"runtime"
+	"slices"
 	"sync"
 	"time"
 )
 
-// Worker is one goroutine's side of a job.
+// Worker has one batch at a time.
 type Worker interface {
 	// Take reads the next batch, and reports whether there is one.
 	Take() (ok bool, err error)
@@ -31,34 +33,47 @@ type Worker interface {
 }
 
 type pool struct {
+	failed func(error)
+
 	taking sync.Mutex
 	over   bool
 	last   chan struct{} // closed when the batch taken last has been delivered
 
-	mu  sync.Mutex
-	err error
+	spares chan struct{} // a token for each that is free
+
+	mu         sync.Mutex
+	free       []*Turn // the last is the warmest
+	queue      []*Turn // that have a batch, in order
+	delivering bool
+	err        error
 }
 
 // Turn is a worker's place in the order of delivery.
 type Turn struct {
 	pool   *pool
+	worker Worker
 	before <-chan struct{} // nil once the turn has come
+	done   chan struct{}
+
+	processed bool
+	err       error
 }
 
-// Run does a job on n workers. Each is made with its Turn, before any starts. When the job fails,
-// Run calls failed, which must wake a worker that waits in Take.
-func Run(n int, newWorker func(i int, turn *Turn) Worker, failed func(error)) error {
-	p := &pool{last: make(chan struct{})}
+// Run does a job with some workers, on as many goroutines or fewer. Each is made with its Turn,
+// before any starts. When the job fails, Run calls failed, which must wake a worker that waits in Take.
+func Run(goroutines, workers int, newWorker func(i int, turn *Turn) Worker, failed func(error)) error {
+	p := &pool{failed: failed, last: make(chan struct{}), spares: make(chan struct{}, workers)}
 	close(p.last)
-	workers, turns := make([]Worker, n), make([]*Turn, n)
 	for i := range workers {
-		turns[i] = &Turn{pool: p}
-		workers[i] = newWorker(i, turns[i])
+		t := &Turn{pool: p}
+		t.worker = newWorker(i, t)
+		p.free = slices.Insert(p.free, 0, t)
+		p.spares <- struct{}{}
 	}
 	var group sync.WaitGroup
-	for i, w := range workers {
+	for range min(goroutines, workers) {
 		group.Go(func() {
-			for p.work(w, turns[i], failed) {
+			for p.work() {
 			}
 		})
 	}
@@ -73,38 +88,70 @@ func (p *pool) failure() error {
 }
 
 // work deals with one batch, and reports whether there may be more.
-func (p *pool) work(w Worker, turn *Turn, failed func(error)) bool {
-	done := make(chan struct{})
-	defer close(done)
+func (p *pool) work() bool {
+	Await(p.spares)
 	Lock(&p.taking)
 	if p.over || p.failure() != nil {
+		p.spares <- struct{}{}
 		p.taking.Unlock()
 		return false
 	}
+	t := p.enqueue()
 	var ok bool
-	err := safely(func() (err error) { ok, err = w.Take(); return err })
-	turn.before, p.last, p.over = p.last, done, !ok
-	if ok && w.Alone() {
+	err := safely(func() (err error) { ok, err = t.worker.Take(); return err })
+	if p.over = !ok; ok && t.worker.Alone() {
 		defer p.taking.Unlock()
+		defer Await(t.done)
 	} else {
 		p.taking.Unlock()
 	}
-
 	if ok {
-		err = safely(w.Process)
+		err = safely(t.worker.Process)
 	}
-	if turn.Wait() != nil {
-		w.Discard()
-		return false
-	}
-	if err = safely(func() error { return w.Deliver(err) }); err == nil {
-		return ok
-	}
+	p.finish(t, err)
+	return ok
+}
+
+// enqueue gives a free worker the next place.
+func (p *pool) enqueue() *Turn {
 	p.mu.Lock()
-	p.err = err
-	p.mu.Unlock()
-	failed(err)
-	return false
+	defer p.mu.Unlock()
+	t := p.free[len(p.free)-1]
+	t.before, t.done, t.processed = p.last, make(chan struct{}), false
+	p.free, p.queue, p.last = p.free[:len(p.free)-1], append(p.queue, t), t.done
+	return t
+}
+
+// finish notes that a batch is processed, and delivers all that can be, unless another goroutine is doing so.
+func (p *pool) finish(t *Turn, err error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if t.processed, t.err = true, err; p.delivering {
+		return
+	}
+	p.delivering = true
+	for place := len(p.free); len(p.queue) > 0 && p.queue[0].processed; {
+		first := p.queue[0]
+		p.mu.Unlock()
+		p.deliver(first)
+		p.mu.Lock()
+		// The goroutine's own worker, which came first, is the one that it should take next.
+		p.queue, p.free = slices.Delete(p.queue, 0, 1), slices.Insert(p.free, min(place, len(p.free)), first)
+		close(first.done)
+		p.spares <- struct{}{}
+	}
+	p.delivering = false
+}
+
+func (p *pool) deliver(t *Turn) {
+	if t.Wait() != nil {
+		t.worker.Discard()
+	} else if err := safely(func() error { return t.worker.Deliver(t.err) }); err != nil {
+		p.mu.Lock()
+		p.err = err
+		p.mu.Unlock()
+		p.failed(err)
+	}
 }
 
 // Wait waits for the turn, and returns the failure of an earlier batch. A worker may call it from
@@ -117,17 +164,19 @@ func (t *Turn) Wait() error {
 	return t.pool.failure()
 }
 
-// Await waits until another worker closes a channel.
-func Await(done <-chan struct{}) {
-	spin(func() bool {
+// Await receives from a channel that another worker will send on, or close.
+func Await(c <-chan struct{}) {
+	received := spin(func() bool {
 		select {
-		case <-done:
+		case <-c:
 			return true
 		default:
 			return false
 		}
 	})
-	<-done
+	if !received {
+		<-c
+	}
 }
 
 // Lock takes a lock that another worker may have.

@@ -62,7 +62,7 @@ func (w *testWorker) Discard() {
 // check runs j, which must deliver its first n batches and then end with an error, or with none for "".
 func (j *job) check(t *testing.T, workers, n int, want string) {
 	t.Helper()
-	err := Run(workers, func(_ int, turn *Turn) Worker { return &testWorker{job: j, turn: turn} }, func(err error) { j.failures = append(j.failures, err) })
+	err := Run(max(workers*2/3, min(workers, 2)), workers, func(_ int, turn *Turn) Worker { return &testWorker{job: j, turn: turn} }, func(err error) { j.failures = append(j.failures, err) })
 	if want == "" && (err != nil || j.failures != nil) || want != "" && (fmt.Sprint(err) != want || !slices.Equal(j.failures, []error{err})) {
 		t.Errorf("%d workers: the error is %v and failed was given %v, want %q", workers, err, j.failures, want)
 	}

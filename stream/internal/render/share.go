@@ -17,6 +17,7 @@ import (
 type Task struct {
 	Take   func() (ok bool, err error) // reads the next batch; one worker at a time
 	Render func() error
+	Settle func() // if set, is called when all earlier batches have been delivered, or discarded
 	// Size and Drop are set if a batch can be large. They give its size, and let go of its memory.
 	Size func() int
 	Drop func()
@@ -43,11 +44,11 @@ const (
 	largeBatch = workerSize / 2
 )
 
-// mayHire reports whether there can be one more worker. There can always be two, and the others
-// may have half of the budget, so that large batches and tables have the rest.
+// mayHire reports whether there can be one more worker, of a few more than threads. There can always
+// be two, and the others may have half of the budget, so that large batches and tables have the rest.
 func (r *Renderer) mayHire() bool {
 	budget, n := r.Tables.Budget, len(r.workers)
-	return n < r.Jobs && (n < 2 || int64(n+1)*workerSize <= budget.Size()/2 && budget.Take(workerSize, spill.ForBatches))
+	return n < r.Jobs+r.Jobs/2 && (n < 2 || int64(n+1)*workerSize <= budget.Size()/2 && budget.Take(workerSize, spill.ForBatches))
 }
 
 // CanShare reports whether there are other goroutines to Share a job with.
@@ -75,7 +76,7 @@ func (r *Renderer) Share(newTask func(worker *Renderer) Task) error {
 	}
 	r.sharing.Store(true)
 	defer r.sharing.Store(false)
-	return pool.Run(len(r.workers), func(i int, turn *pool.Turn) pool.Worker {
+	return pool.Run(r.Jobs, len(r.workers), func(i int, turn *pool.Turn) pool.Worker {
 		w := r.workers[i]
 		w.position, w.Template, w.referents, w.Compiler.DTD = r.position, r.Template, r.referents, r.Compiler.DTD
 		w.Env.Inherit(&r.Env)
@@ -117,7 +118,14 @@ func (w *worker) dropLarge() {
 
 func (w *worker) Process() error { return w.task.Render() }
 
+func (w *worker) settle() {
+	if w.task.Settle != nil {
+		w.task.Settle()
+	}
+}
+
 func (w *worker) Discard() {
+	w.settle()
 	w.dropLarge()
 	if w.Out.Discard(); w.filter != nil {
 		w.filter.Reset()
@@ -126,6 +134,7 @@ func (w *worker) Discard() {
 }
 
 func (w *worker) Deliver(err error) error {
+	w.settle()
 	defer w.dropLarge()
 	// Under rules a worker cannot know how many records came before its batch.
 	var before int64

@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"strconv"
+
+	"github.com/talstream/talstream/internal/lazy"
 
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/window"
@@ -42,7 +43,7 @@ func (s *Share) Place(p fault.Position) fault.Position {
 	return p
 }
 
-var placeInMessage = regexp.MustCompile(`line (\d+), column (\d+)`)
+var placeInMessage = lazy.Regexp(`line (\d+), column (\d+)`)
 
 // Placed returns e with the true places.
 func (s *Share) Placed(e *fault.Error) *fault.Error {
@@ -51,8 +52,8 @@ func (s *Share) Placed(e *fault.Error) *fault.Error {
 	}
 	placed := *e
 	placed.Position, placed.Record.Position = s.Place(e.Position), s.Place(e.Record.Position)
-	placed.Message = placeInMessage.ReplaceAllStringFunc(e.Message, func(place string) string {
-		numbers := placeInMessage.FindStringSubmatch(place)
+	placed.Message = placeInMessage().ReplaceAllStringFunc(e.Message, func(place string) string {
+		numbers := placeInMessage().FindStringSubmatch(place)
 		line, err := strconv.Atoi(numbers[1])
 		column, _ := strconv.Atoi(numbers[2])
 		if err != nil || line < farLine {

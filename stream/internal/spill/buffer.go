@@ -73,6 +73,7 @@ func (b *buffer) reset(usual int) {
 func (b *buffer) grow(size int) {
 	memory := make([]slot, (size+sortSlotSize-1)/sortSlotSize)
 	data := unsafe.Slice((*byte)(unsafe.Pointer(&memory[0])), len(memory)*sortSlotSize)
+	preferHugePages(data)
 	copy(memory[len(memory)-b.count:], b.slots())
 	b.memory, b.data = memory, append(data[:0], b.data...)
 }

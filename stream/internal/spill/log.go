@@ -11,11 +11,15 @@ import (
 type Log struct {
 	budget *Budget
 	chunks [][]byte // nil once spilled
+	slab   []byte   // that the next chunks are cut from
 	size   int64
 	spool  spool.Spool
 }
 
-const logChunk = 64 << 10
+const (
+	logChunk   = 64 << 10
+	hugeEnough = 6 << 20 // to have two huge pages in it, wherever it begins
+)
 
 // NewLog returns an empty Log. It must be closed.
 func NewLog(b *Budget) *Log { return &Log{budget: b, spool: spool.Spool{Dir: b.dir}} }
@@ -49,7 +53,13 @@ func (l *Log) grow() bool {
 	}
 	var chunk []byte // the first grows as it fills, since most logs are small
 	if l.size > 0 {
-		chunk = make([]byte, 0, logChunk)
+		if len(l.slab) == 0 && l.size >= hugeEnough/6 {
+			l.slab = make([]byte, hugeEnough)
+			preferHugePages(l.slab)
+		} else if len(l.slab) == 0 {
+			l.slab = make([]byte, logChunk)
+		}
+		chunk, l.slab = l.slab[:0:logChunk], l.slab[logChunk:]
 	}
 	l.chunks = append(l.chunks, chunk)
 	return true
@@ -67,7 +77,7 @@ func (l *Log) spill() error {
 
 func (l *Log) dropChunks() {
 	l.budget.Give(len(l.chunks) * logChunk)
-	l.chunks = nil
+	l.chunks, l.slab = nil, nil
 }
 
 // Bytes returns n bytes from an offset on, or as many as there are. They must not be changed, and stay valid.

@@ -63,26 +63,24 @@ func (s *sightings) recurs(text string) bool {
 
 // byPattern gives el the statements in c.key as a pattern, if it can.
 func (c *Compiler) byPattern(el *Element) bool {
-	text, ok := borrow.String(c.key), false
-	if c.literals, ok = findLiterals(c.literals[:0], text); !ok || len(c.literals) == 0 || len(c.literals) > len(literalNames) || c.seen.recurs(text) {
+	text, p := borrow.String(c.key), c.lastPattern
+	fits := false
+	if p != nil && p.key.context == el.Context {
+		c.literals, fits = p.match(c.literals[:0], text)
+	}
+	if !fits {
+		if c.literals, fits = findLiterals(c.literals[:0], text); !fits || len(c.literals) == 0 || len(c.literals) > len(literalNames) {
+			return false
+		}
+		p = nil
+	}
+	if c.seen.recurs(text) {
 		return false
 	}
-	skeleton, end := c.skeleton[:0], 0
-	for _, l := range c.literals {
-		skeleton, end = append(append(skeleton, text[end:l.from]...), 0), l.to
-	}
-	c.skeleton = append(skeleton, text[end:]...)
-	key, p := cacheKey{context: el.Context, text: borrow.String(c.skeleton)}, c.lastPattern
-	if p == nil || p.key != key {
-		p = c.patterns[key]
-	}
-	if c.lastPattern = p; p == nil {
-		n := len(c.literals)
-		c.makeRoom(1024 + 32*len(text))
-		key.text = strings.Clone(key.text)
-		c.patterns[key] =
-			&pattern{key: key, first: strings.Clone(text), literals: slices.Clone(c.literals), varies: make([]bool, n), fixed: make([]bool, n)}
-		return false
+	if p == nil {
+		if p = c.patternOf(text, el.Context); p == nil {
+			return false
+		}
 	}
 
 	el.literalText = append(el.literalText[:0], text...)
@@ -99,6 +97,46 @@ func (c *Compiler) byPattern(el *Element) bool {
 	}
 	el.Statements = p.statements
 	return p.statements != nil
+}
+
+// patternOf returns the pattern of statements that have c.literals, or nil if they are its first.
+func (c *Compiler) patternOf(text string, context *Context) *pattern {
+	skeleton, end := c.skeleton[:0], 0
+	for _, l := range c.literals {
+		skeleton, end = append(append(skeleton, text[end:l.from]...), 0), l.to
+	}
+	c.skeleton = append(skeleton, text[end:]...)
+	key := cacheKey{context: context, text: borrow.String(c.skeleton)}
+	if c.lastPattern = c.patterns[key]; c.lastPattern == nil {
+		n := len(c.literals)
+		c.makeRoom(1024 + 32*len(text))
+		key.text = strings.Clone(key.text)
+		c.patterns[key] =
+			&pattern{key: key, first: strings.Clone(text), literals: slices.Clone(c.literals), varies: make([]bool, n), fixed: make([]bool, n)}
+	}
+	return c.lastPattern
+}
+
+// match is the short cut of findLiterals, for statements that differ from the first of p only in words that have differed before.
+func (p *pattern) match(found []literal, text string) (_ []literal, ok bool) {
+	at, firstAt := 0, 0 // all before these agrees
+	for i, l := range p.literals {
+		shift := at - firstAt
+		if !p.varies[i] {
+			found = append(found, literal{l.kind, l.from + shift, l.to + shift})
+			continue
+		}
+		from := l.from + shift
+		if l.kind > pythonText || p.first[l.to] == ':' || !strings.HasPrefix(text[at:], p.first[firstAt:l.from]) {
+			return found, false
+		}
+		at, firstAt = span(text, from, inWord), l.to
+		if word := text[from:at]; word == "" || word == "first" || word == "last" {
+			return found, false
+		}
+		found = append(found, literal{l.kind, from, at})
+	}
+	return found, text[at:] == p.first[firstAt:]
 }
 
 // vary compiles a pattern again with one more variable, and reports whether that does the same.

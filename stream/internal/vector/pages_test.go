@@ -7,6 +7,7 @@ import (
 	"os"
 	"testing"
 
+	"github.com/talstream/talstream/stream/internal/borrow"
 	"golang.org/x/sys/unix"
 )
 
@@ -75,5 +76,18 @@ func TestClassifyAtPageEdges(t *testing.T) {
 	}
 	for _, length := range []int{64, 128, 192} {
 		atEdges(pages, length, func(text []byte) { compareClassify(t, classes, text) })
+	}
+}
+
+func TestSearchesAtPageEdges(t *testing.T) {
+	pages, stops := fenced(t), NewStops(',', '"', "\n")
+	for length := range 130 {
+		atEdges(pages, length, func(text []byte) {
+			fill(text, "ab'c")
+			s := borrow.String(text)
+			if stops.Index(s) != length || Quotes(s) != quotesPortable(s) {
+				t.Fatalf("%d bytes: got %d and %b", length, stops.Index(s), Quotes(s))
+			}
+		})
 	}
 }

@@ -3,9 +3,10 @@ package meta
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/talstream/talstream/internal/lazy"
 
 	"github.com/talstream/talstream/stream/internal/charset"
 	"github.com/talstream/talstream/stream/internal/markup"
@@ -23,10 +24,10 @@ type Head struct {
 }
 
 var (
-	tag       = regexp.MustCompile(`^<(/?[A-Za-z][^\s/>]*)(?:=\s*"[^"]*"|=\s*'[^']*'|=\s*[^\s"'>]|[^=>])*(?:=\s*)?>`)
-	attribute = regexp.MustCompile(`([^\s/>=]+)(?:\s*=\s*("[^"]*"|'[^']*'|[^\s>]*))?`)
-	bareName  = regexp.MustCompile(`^["']?\s*([\w.:-]+)\s*["'/]?$`)
-	parameter = regexp.MustCompile(`(?i)charset\s*=\s*["']?([\w.:-]+)`)
+	tag       = lazy.Regexp(`^<(/?[A-Za-z][^\s/>]*)(?:=\s*"[^"]*"|=\s*'[^']*'|=\s*[^\s"'>]|[^=>])*(?:=\s*)?>`)
+	attribute = lazy.Regexp(`([^\s/>=]+)(?:\s*=\s*("[^"]*"|'[^']*'|[^\s>]*))?`)
+	bareName  = lazy.Regexp(`^["']?\s*([\w.:-]+)\s*["'/]?$`)
+	parameter = lazy.Regexp(`(?i)charset\s*=\s*["']?([\w.:-]+)`)
 
 	textElements = []string{"script", "style", "title", "textarea", "xmp", "iframe", "noembed", "noframes", "plaintext"}
 )
@@ -88,7 +89,7 @@ func scanMarkup(doc []byte) (name string, size int) {
 	case rest[0] < 'a' || rest[0] > 'z':
 		return "", 1
 	}
-	m := tag.FindSubmatch(doc)
+	m := tag().FindSubmatch(doc)
 	if m == nil {
 		return "", 0
 	}
@@ -117,7 +118,7 @@ func endsHead(name string) bool {
 // metaName finds the charset's name in a meta tag, which is in lower case.
 func metaName(meta []byte) (charset.Span, bool) {
 	values := map[string]charset.Span{}
-	for _, m := range attribute.FindAllSubmatchIndex(meta, -1) {
+	for _, m := range attribute().FindAllSubmatchIndex(meta, -1) {
 		if m[4] >= 0 {
 			values[string(meta[m[2]:m[3]])] = charset.Span{Start: m[4], End: m[5]}
 		}
@@ -127,7 +128,7 @@ func metaName(meta []byte) (charset.Span, bool) {
 	if !ok && strings.Contains(values["http-equiv"].Of(meta), "content-type") {
 		value, pattern = values["content"], parameter
 	}
-	m := pattern.FindSubmatchIndex(meta[value.Start:value.End])
+	m := pattern().FindSubmatchIndex(meta[value.Start:value.End])
 	if m == nil {
 		return charset.Span{}, false
 	}

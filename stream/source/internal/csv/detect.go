@@ -4,9 +4,10 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"regexp"
 	"slices"
 	"unicode/utf8"
+
+	"github.com/talstream/talstream/internal/lazy"
 
 	"github.com/talstream/talstream/stream/internal/fault"
 )
@@ -111,7 +112,7 @@ func (d *detector) nextLine(start int) (int, error) {
 	return next, nil
 }
 
-var sepLine = regexp.MustCompile(`^"?(?i:sep)=([^"\r\n])"?[ ,;\t|]*[\r\n]*$`)
+var sepLine = lazy.Regexp(`^"?(?i:sep)=([^"\r\n])"?[ ,;\t|]*[\r\n]*$`)
 
 // skipLines returns the offset past a sep= line, which it obeys, and the lines of Skip.
 func (d *detector) skipLines() (start int, err error) {
@@ -120,7 +121,7 @@ func (d *detector) skipLines() (start int, err error) {
 		return 0, err
 	}
 	line := 0
-	if m := sepLine.FindSubmatch(d.head[:second]); m != nil {
+	if m := sepLine().FindSubmatch(d.head[:second]); m != nil {
 		line, start = 1, second
 		if d.Delimiter == 0 {
 			d.Delimiter, _ = utf8.DecodeRune(m[1])

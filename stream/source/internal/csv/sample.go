@@ -2,8 +2,9 @@ package csv
 
 import (
 	"bytes"
-	"regexp"
 	"strings"
+
+	"github.com/talstream/talstream/internal/lazy"
 )
 
 const (
@@ -41,8 +42,8 @@ type shape struct {
 }
 
 var (
-	number = regexp.MustCompile(`^[-+]?\d[\d.,]*$`)
-	year   = regexp.MustCompile(`^(19|20)\d\d$`)
+	number = lazy.Regexp(`^[-+]?\d[\d.,]*$`)
+	year   = lazy.Regexp(`^(19|20)\d\d$`)
 )
 
 func takeSample(head []byte, start int, atEOF bool, delimiter, escape rune) sample {
@@ -92,9 +93,9 @@ func measure(buf []byte, cells []Cell) shape {
 		sh.filled++
 		sh.reach, sh.leading = i+1, sh.leading || i == 0
 		text = bytes.TrimSpace(text)
-		if number.Match(text) {
+		if number().Match(text) {
 			sh.numbers |= 1 << i
-			sh.numeric = sh.numeric || !year.Match(text)
+			sh.numeric = sh.numeric || !year().Match(text)
 		} else {
 			sh.words |= 1 << i
 		}

@@ -30,7 +30,10 @@ func Parse(text []byte) scope.Value {
 type parser struct {
 	skimmer
 	padded []byte
+	nodes  []entry
 }
+
+const fewNodes = 256
 
 var parsers = sync.Pool{New: func() any { return new(parser) }}
 
@@ -44,7 +47,11 @@ func (t *tree) indexAll() {
 	p.padded = append(append(p.padded[:0], t.text...), '\n')
 	p.text, p.end = vector.BytesOf(p.padded), len(p.padded)
 	p.bitmaps.Classify(classes, p.padded, 0)
+	t.nodes = p.nodes[:0]
 	p.member(t, 0, false, 0, len(t.text), math.MaxInt)
+	if p.nodes = nil; cap(t.nodes) <= fewNodes { // then an exact copy costs less than growing does
+		p.nodes, t.nodes = t.nodes, slices.Clone(t.nodes)
+	}
 }
 
 // index adds the nodes of a value that is a part of t.text.

@@ -7,8 +7,6 @@
 package json
 
 import (
-	"bytes"
-
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/keyed"
@@ -72,18 +70,7 @@ func (in *input) Same(keyed.Codec) bool { return false }
 
 // Decode implements keyed.Codec.
 func (in *input) Decode(text []byte, at fault.Position) (scope.Value, error) {
-	const few = 6
-	var t *tree
-	if values := bytes.Count(text, []byte(",")) + 3; values <= few { // then one allocation does
-		small := new(struct {
-			tree
-			room [few]entry
-		})
-		t, small.nodes = &small.tree, small.room[:0]
-	} else {
-		t = &tree{nodes: make([]entry, 0, values)}
-	}
-	t.text, t.input, t.at, t.settled = text, in, at, true
+	t := &tree{text: text, input: in, at: at, settled: true}
 	t.indexAll()
 	return t.valueOf(0, nil), nil
 }

@@ -37,11 +37,27 @@ func (r *region) mayLack(key string) bool {
 	return !named
 }
 
+type foundMember struct {
+	name  string
+	value scope.Value
+}
+
 // member finds the first member of a name.
 func (r *region) member(name string) (scope.Value, error) {
-	r.memo.RLock()
-	v, known, table := r.known(name)
-	r.memo.RUnlock()
+	recent := &r.found[len(name)%len(r.found)]
+	if f := recent.Load(); f != nil && f.name == name {
+		return f.value, nil
+	}
+	var v scope.Value
+	known, table := false, r.answersAll.Load()
+	if table == nil {
+		r.memo.RLock()
+		v, known, table = r.known(name)
+		r.memo.RUnlock()
+	}
+	if known && recent.Load() == nil {
+		recent.Store(&foundMember{strings.Clone(name), v})
+	}
 	if !known && table == nil {
 		r.reading.Lock()
 		err := r.search(name)
@@ -126,7 +142,9 @@ func (r *region) buildTable(key string) error {
 	})
 	r.memo.Lock()
 	defer r.memo.Unlock()
-	*r.tableFor(key) = table
+	if *r.tableFor(key) = table; r.Shape == format.Object && r.manyNames && r.demand == nil && err == nil {
+		r.answersAll.Store(table)
+	}
 	return err
 }
 

@@ -39,6 +39,9 @@ type region struct {
 	manyNames bool
 	table     *keyed.Table
 	byLocal   *keyed.Table // the same, for *:name
+	// These answer without a lock, which threads would pass to and fro for every record.
+	found      [4]atomic.Pointer[foundMember] // the first few that were asked for
+	answersAll atomic.Pointer[keyed.Table]    // the table, if the index has nothing better
 
 	checked bool           // it is known to be well-formed, and a pipe keeps all of it
 	record  fault.Position // of the record that it is in, or is

@@ -72,13 +72,8 @@ func (w *walker) Lend(m format.Members) func(accept func(from, to format.Point))
 		return nil
 	}
 	return func(accept func(from, to format.Point)) {
-		held.piece.Settle(func() lend.Verdict {
-			verdict := held.piece.Index(&held.tree.Tree)
-			if verdict == lend.Good && held.piece.Ends(1) {
-				held.added(0, loan.End)
-			}
-			return verdict
-		}, func() {
+		held.piece.Settle(func() lend.Verdict { return held.piece.Index(&held.tree.Tree) }, func() {
+			held.added(0, loan.End)
 			dtd := held.piece.DTD
 			accept(format.Point{Offset: loan.Offset, At: loan.At, State: dtd}, format.Point{Offset: loan.End, At: loan.EndAt, State: dtd})
 		})
