@@ -40,7 +40,7 @@ func (e existence) eval(env *scope.Env, _ purpose) (scope.Value, error) {
 			}
 			return e.opts.truth(true), err
 		}
-		if v, _, err := p.walk(env, len(p.steps)); v.Kind() != scope.Missing || err != nil {
+		if _, taken, err := p.walk(env); taken == len(p.steps) || err != nil {
 			return e.opts.truth(true), err
 		}
 		n = p.otherwise

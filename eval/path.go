@@ -102,59 +102,65 @@ func split(text string) (segments []string) {
 func isGrouping(s step) bool { return !s.computed && (s.key.Text == "first" || s.key.Text == "last") }
 
 func (p *path) eval(env *scope.Env, why purpose) (scope.Value, error) {
-	v, taken, err := p.walk(env, len(p.steps))
-	switch {
-	case v.Kind() != scope.Missing || err != nil:
+	v, taken, err := p.walk(env)
+	if taken == len(p.steps) || err != nil {
 		return v, err
-	case taken > 0 && taken <= p.notXML && p.endsInXML(env, taken):
+	}
+	owner, v := v, scope.Value{}
+	switch {
+	case taken <= p.notXML && owner.Kind() == scope.Node:
 		s := p.steps[p.notXML]
 		f := xpath.Check(s.key)
 		f.Offset += s.offset
 		return v, f
 	case p.otherwise != nil:
 		return p.otherwise.eval(env, why)
+	case why != forValue && owner.Kind() == scope.Node:
+		return v, nil
 	}
-	return v, p.missing(env, taken, why)
+	return v, p.missing(env, owner, taken)
 }
 
-// endsInXML reports whether the first n steps lead to an element.
-func (p *path) endsInXML(env *scope.Env, n int) bool {
-	owner, _, _ := p.walk(env, n) // they have just been taken
-	return owner.Kind() == scope.Node
-}
-
-// walk takes the first n steps. If one finds nothing, it returns the zero Value and how many succeeded.
-func (p *path) walk(env *scope.Env, n int) (v scope.Value, taken int, err error) {
+// walk takes the steps, and returns what the last that has found something gave, and how many have.
+func (p *path) walk(env *scope.Env) (v scope.Value, taken int, err error) {
 	if !p.plain || p.start != anywhere {
-		return p.walkAny(env, n)
+		return p.walkAny(env)
 	}
-	v, err = env.Lookup(p.steps[0].key)
-	for ; err == nil && v.Kind() != scope.Missing; v, err = v.Get(p.steps[taken].key, env) {
-		if taken++; taken == n {
-			return v, n, nil
+	next, err := env.Lookup(p.steps[0].key)
+	for ; err == nil && next.Kind() != scope.Missing; next, err = v.Get(p.steps[taken].key, env) {
+		if v, taken = next, taken+1; taken == len(p.steps) {
+			return v, taken, nil
 		}
 	}
-	return scope.Value{}, taken, scope.At(err, p.steps[taken].offset)
+	if err != nil {
+		return scope.Value{}, taken, scope.At(err, p.steps[taken].offset)
+	}
+	return v, taken, nil
 }
 
-func (p *path) walkAny(env *scope.Env, n int) (v scope.Value, taken int, err error) {
-	for i, s := range p.steps[:n] {
+func (p *path) walkAny(env *scope.Env) (v scope.Value, taken int, err error) {
+	for i := range p.steps {
+		s, next := &p.steps[i], scope.Value{}
 		key, err := s.resolve(env)
 		switch loop := v.Loop(); {
 		case err != nil:
 		case i == 0:
-			v, err = p.start.lookup(key, env)
-		case loop != nil && isGrouping(s) && i+1 < n:
+			next, err = p.start.lookup(key, env)
+		case loop != nil && isGrouping(*s) && i+1 < len(p.steps):
 			v, err = p.boundary(loop, i, env)
-			return v, n, scope.At(err, s.offset)
+			return v, len(p.steps), scope.At(err, s.offset)
 		default:
-			v, err = v.Get(key, env)
+			next, err = v.Get(key, env)
 		}
-		if err != nil || v.Kind() == scope.Missing {
+		if err != nil {
 			return scope.Value{}, i, scope.At(err, s.offset)
 		}
+		if next.Kind() == scope.Missing {
+			return v, i, nil
+		}
+		v = next
 	}
-	return v, n, nil
+	return v, len(p.steps), nil
 }
 
 func (s start) lookup(name scope.Key, env *scope.Env) (v scope.Value, _ error) {
@@ -200,8 +206,8 @@ func (p *path) boundary(loop *scope.Loop, i int, env *scope.Env) (scope.Value, e
 	return scope.BoolOf(is), err
 }
 
-// missing explains the step that found nothing. It returns nil if that is excused.
-func (p *path) missing(env *scope.Env, taken int, why purpose) error {
+// missing explains the step that found nothing in its owner.
+func (p *path) missing(env *scope.Env, owner scope.Value, taken int) error {
 	failed := p.steps[taken]
 	key, err := failed.resolve(env)
 	if err != nil {
@@ -218,10 +224,6 @@ func (p *path) missing(env *scope.Env, taken int, why purpose) error {
 			f.Hint = "this is read as a name; for the text itself, write string:" + key.Text
 		}
 		return scope.At(f, failed.offset)
-	}
-	owner, _, err := p.walk(env, taken)
-	if err != nil || why != forValue && owner.Kind() == scope.Node {
-		return err
 	}
 	var written []string
 	for _, s := range p.steps[:taken] {

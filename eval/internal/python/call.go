@@ -55,8 +55,11 @@ func (c *compiler) builtinCall(x *syntax.Call, f *function, arguments []syntax.E
 	if f == lookupFunction {
 		return c.lookupCall(x, s, slots)
 	}
-	codes := make([]code, len(arguments))
+	codes, generated := make([]code, len(arguments)), -1
 	for i, arg := range arguments {
+		if _, ok := arg.(*syntax.Comprehension); ok {
+			generated = slots[i]
+		}
 		if f.isKey(x, i, slots[i]) {
 			s.key, codes[i] = c.keyFunction(arg), constant(scope.Nothing())
 		} else if f.takesText && slots[i] == 0 {
@@ -81,6 +84,9 @@ func (c *compiler) builtinCall(x *syntax.Call, f *function, arguments []syntax.E
 		v, err := f.run(a.onStack())
 		if err != nil {
 			return missing, scope.At(err, at)
+		}
+		if generated >= 0 && v.Kind() <= scope.String { // so the result does not refer to it
+			recycle(a.at(generated))
 		}
 		return v, nil
 	}

@@ -2,6 +2,7 @@ package python
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/talstream/talstream/eval/internal/python/syntax"
 	"github.com/talstream/talstream/scope"
@@ -57,6 +58,7 @@ func (c *compiler) comprehension(x *syntax.Comprehension) code {
 			return g, err
 		}
 		list, err := settle(g, env)
+		recycle(g)
 		return list, scope.At(err, at)
 	}
 }
@@ -100,9 +102,21 @@ type generator struct {
 	fewValues  [2]value
 }
 
+var generators = sync.Pool{New: func() any { return new(generator) }}
+
+// recycle takes back v if it is a generator. Nothing may refer to it any more.
+func recycle(v value) {
+	if it, ok := as[*iterator](v); ok {
+		if g, ok := it.source.(*generator); ok {
+			*g = generator{}
+			generators.Put(g)
+		}
+	}
+}
+
 func (comp *comprehension) start(env *scope.Env) (value, error) {
-	g := &generator{comprehension: comp}
-	g.iterator = iterator{name: "generator", source: g}
+	g := generators.Get().(*generator)
+	g.comprehension, g.name, g.source = comp, "generator", g
 	g.cursors = g.fewCursors[:0]
 	g.values = slices.Grow(g.fewValues[:0], len(comp.variables))[:len(comp.variables)]
 	return g.value(), g.begin(env)

@@ -115,8 +115,10 @@ func (s *Scanner) Forest(t *Tree) {
 	before, tolerant := s.progress, s.Tolerant
 	pos := s.Offset + int64(s.Pos)
 	watch := s.begin(t, s.run)
-	t.reserve(s.valid - s.run)
-	t.Text = slices.Grow(t.Text, min(s.valid-s.run, window.Size))
+	t.reserve(s.valid)
+	if s.valid >= window.Size/2 {
+		t.Text = window.Reserve(t.Text, window.Size)
+	}
 	s.Tolerant, s.fence = false, depth
 	for {
 		ev, err := s.advance(depth)

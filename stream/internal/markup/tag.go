@@ -1,6 +1,7 @@
 package markup
 
 import (
+	"iter"
 	"math/bits"
 	"strings"
 
@@ -67,36 +68,22 @@ func NextAttribute(tag string, i int, a *Attribute) bool {
 	return true
 }
 
-// values finds the values in a well-formed XML start tag, by its quotes.
-type values struct {
-	tag    string
-	base   int
-	quotes uint64 // those from base on that have not been passed
-}
-
-func valuesIn(tag string) values { return values{tag, 0, vector.Quotes(tag)} }
-
-// quote returns the place of the next, or 0.
-func (v *values) quote() int {
-	for v.quotes == 0 {
-		if v.base += 64; v.base >= len(v.tag) {
-			return 0
-		}
-		v.quotes = vector.Quotes(v.tag[v.base:])
-	}
-	i := v.base + bits.TrailingZeros64(v.quotes)
-	v.quotes &= v.quotes - 1
-	return i
-}
-
-// next returns the places of the quotes around the next value, or zeros.
-func (v *values) next() (opener, closer int) {
-	if opener = v.quote(); opener > 0 {
-		for closer = v.quote(); v.tag[closer] != v.tag[opener] && closer > 0; {
-			closer = v.quote()
+// quoted yields the places of the quotes around each value in a well-formed XML start tag.
+func quoted(tag string) iter.Seq2[int, int] {
+	return func(yield func(opener, closer int) bool) {
+		for base, opener := 0, 0; base < len(tag); base += 64 {
+			for quotes := vector.Quotes(tag[base:]); quotes != 0; quotes &= quotes - 1 {
+				if i := base + bits.TrailingZeros64(quotes); opener == 0 {
+					opener = i
+				} else if tag[i] == tag[opener] {
+					if !yield(opener, i) {
+						return
+					}
+					opener = 0
+				}
+			}
 		}
 	}
-	return opener, closer
 }
 
 // SplitTag appends the attributes of a well-formed XML start tag, as LexTag does.
@@ -104,11 +91,8 @@ func SplitTag(attributes []Attribute, tag string, nameEnd int) []Attribute {
 	if len(tag)-nameEnd <= len("/>") {
 		return attributes
 	}
-	for all, end := valuesIn(tag), nameEnd; ; {
-		opener, closer := all.next()
-		if closer == 0 {
-			return attributes
-		}
+	end := nameEnd
+	for opener, closer := range quoted(tag) {
 		name, equals := end+1, opener-1
 		for tag[name] <= ' ' {
 			name++
@@ -121,6 +105,7 @@ func SplitTag(attributes []Attribute, tag string, nameEnd int) []Attribute {
 		a.Space, a.Name, a.NameEnd, a.Value, a.ValueEnd, a.End = end, name, equals, opener+1, closer, closer+1
 		end = closer + 1
 	}
+	return attributes
 }
 
 // LexTag appends the attributes of a complete start tag, in either syntax.

@@ -2,7 +2,6 @@ package markup
 
 import (
 	"bytes"
-	"slices"
 	"strings"
 	"unsafe"
 
@@ -48,11 +47,11 @@ func (t *Tree) Reset() {
 	t.Text, t.Nodes, t.hasCR = t.Text[:0], t.Nodes[:0], false
 }
 
-// reserve gives an empty tree room for the usual forest, if it is about to get much of one. Memory
-// costs only once it is written, and growing by steps would write it several times.
+// reserve makes room for the nodes of the usual forest, if t is about to get much text. Growing by
+// steps would leave several times their memory as garbage.
 func (t *Tree) reserve(text int) {
-	if text >= window.Size/8 && len(t.Nodes) == 0 {
-		t.Nodes = slices.Grow(t.Nodes, maxForest)
+	if text >= window.Size/8 {
+		t.Nodes = window.Reserve(t.Nodes, maxForest)
 	}
 }
 
@@ -132,18 +131,15 @@ func (t *Tree) PlainAttribute(node int, name string) (value string, ok bool) {
 	if t.DTD != nil && len(t.DTD.attributes) > 0 || name == "" {
 		return "", false
 	}
-	tag := t.Tag(node)
-	for all, end := valuesIn(tag), int(t.Nodes[node].NameLen); ; {
-		opener, closer := all.next()
-		if closer == 0 {
-			return "", false
-		}
+	tag, end := t.Tag(node), int(t.Nodes[node].NameLen)
+	for opener, closer := range quoted(tag) {
 		if from := opener - 1 - len(name); from > end && tag[from] == name[0] && tag[from-1] <= ' ' && tag[from:opener-1] == name && tag[opener-1] == '=' {
 			value = tag[opener+1 : closer]
 			return value, vector.Special(value) == len(value)
 		}
 		end = closer
 	}
+	return "", false
 }
 
 // Copy returns a tree of one node of t and all inside it. Its place is left to the caller.

@@ -38,7 +38,7 @@ func sketchOf(name string) uint64 {
 	if name == "" {
 		return 1
 	}
-	return 1 << ((uint(name[0]) + 5*uint(name[len(name)-1]) + 11*uint(len(name))) % 64)
+	return 1 << ((uint(name[0]) + 11*uint(len(name))) % 64)
 }
 
 func (c *Change) search(name string) *assignment {
@@ -128,10 +128,12 @@ func (c *Change) put(next *assignment) {
 func (c *Change) WriteTag(t *markup.StartTag, opened bool) error {
 	c.r.Out.OpenTag(c.Name(t))
 	c.matches = c.matches[:0]
-	for i := 0; i < len(t.Kept) && len(c.set) > 0; i++ {
-		a := c.find(t.Kept[i].NameIn(t.Text))
-		if c.matches = append(c.matches, a); a != nil {
-			a.matched = true
+	if len(c.set) > 0 {
+		c.matches = append(c.matches, make([]*assignment, len(t.Kept))...)
+	}
+	for i := range c.matches {
+		if a := c.find(t.Kept[i].NameIn(t.Text)); a != nil {
+			c.matches[i], a.matched = a, true
 		}
 	}
 	return c.writeAttributes(t, opened)

@@ -2,7 +2,6 @@ package window
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/talstream/talstream/stream/internal/fault"
 )
@@ -17,7 +16,7 @@ func (w *Window) Split(piece *Window, size int, cut func(text []byte) int) (seen
 	w.At, w.Offset = w.Position(w.Pos), w.Offset+int64(w.Pos)
 	piece.Reset(Input{Name: w.Name, Offset: w.Offset, At: w.At})
 	size = min(size, cap(w.Buf)-Padding)
-	text := append(slices.Grow(piece.Buf, max(size, len(w.Buf)-w.Pos)+Padding), w.Buf[w.Pos:]...)
+	text := append(Reserve(piece.Buf, max(size, len(w.Buf)-w.Pos)+Padding), w.Buf[w.Pos:]...)
 	for len(text) < size && w.hasMore() && !w.WouldWait() {
 		text = w.readInto(text, size)
 	}

@@ -159,3 +159,12 @@ func (w *Window) largeSize(held int) int {
 // InProportion reports whether an index of so many bytes is reasonable for a text that is held.
 // A record of tiny members whose index is not is better read a window at a time.
 func InProportion(index, text int) bool { return index <= max(2*text, 8*Size) }
+
+// Reserve returns s with room for n items in all. Unlike slices.Grow it does not write the new
+// memory, which thus costs nothing until it is used.
+func Reserve[T any](s []T, n int) []T {
+	if cap(s) >= n {
+		return s
+	}
+	return append(make([]T, 0, n), s...)
+}

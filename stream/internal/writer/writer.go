@@ -19,6 +19,8 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/talstream/talstream/stream/internal/window"
+
 	"github.com/talstream/talstream/stream/internal/spool"
 )
 
@@ -108,7 +110,7 @@ const firstSize = 4 << 10
 
 func (w *Writer) spill() error {
 	if len(w.buf) < w.cfg.Size {
-		w.buf, w.enough = slices.Grow(w.buf, w.cfg.Size+w.cfg.Size/8-len(w.buf)), w.cfg.Size
+		w.buf, w.enough = window.Reserve(w.buf, w.cfg.Size+w.cfg.Size/8), w.cfg.Size
 		return nil
 	}
 	if w.noSpool {

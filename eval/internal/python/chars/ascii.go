@@ -2,6 +2,7 @@ package chars
 
 import (
 	"encoding/binary"
+	"math/bits"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -64,11 +65,22 @@ func appendRecased(dst []byte, s string, first byte) ([]byte, int) {
 func AppendReplaced(dst []byte, s string, old, replacement byte) []byte {
 	dst = append(dst, s...)
 	out := dst[len(dst)-len(s):]
+	replace := func(at int) {
+		w := word(s[at:])
+		other := w ^ uint64(old)*ones
+		found := ^(other&^highs + 0x7F*ones | other) & highs
+		binary.LittleEndian.PutUint64(out[at:], w^found>>7*uint64(old^replacement))
+	}
+	if len(s) >= 8 {
+		for i := 0; i < len(s); i += 8 {
+			replace(min(i, len(s)-8))
+		}
+		return dst
+	}
 	for i, c := range out {
 		if c == old {
-			c = replacement
+			out[i] = replacement
 		}
-		out[i] = c
 	}
 	return dst
 }
@@ -135,7 +147,14 @@ func NextWord(s string) (start, end int) {
 		}
 		start += size
 	}
-	for end = start; end < len(s); end++ {
+	for end = start; end+8 <= len(s); end += 8 {
+		w := word(s[end:])
+		if odd := (w | ^atLeast(w&^highs, '!')) & highs; odd != 0 {
+			end += bits.TrailingZeros64(odd) / 8
+			break
+		}
+	}
+	for ; end < len(s); end++ {
 		if c := s[end]; c-'!' >= 0xC2-'!' && spaceLen(s[end:]) > 0 { // between the two, no space begins
 			break
 		}

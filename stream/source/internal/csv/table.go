@@ -18,6 +18,7 @@ type table struct {
 	first   format.Point           // of the rows
 	columns map[string]int         // by name
 	quick   [1 << quickBits]uint16 // a column and 1, at the quickPlace of its name
+	keys    []scope.Key            // their names
 	named   []int                  // the columns that have a name of their own
 }
 
@@ -30,7 +31,7 @@ func quickPlace(name *scope.Key) uint64 {
 
 // column returns the one that a key means: by its name, or else by its position.
 func (t *table) column(key *scope.Key) (int, bool) {
-	if column := int(t.quick[quickPlace(key)]) - 1; column >= 0 && t.layout.Header[column] == key.Text {
+	if column := int(t.quick[quickPlace(key)]) - 1; column >= 0 && t.keys[column].Is(*key) {
 		return column, true
 	}
 	if column, ok := t.columns[key.Text]; ok {
@@ -57,10 +58,11 @@ func Open(cfg format.Config, settings Settings) (format.Format, error) {
 		return nil, err
 	}
 	for i, name := range t.layout.Header {
+		t.keys = append(t.keys, scope.KeyOf(name))
 		if _, repeated := t.columns[name]; !repeated && name != "" {
 			t.columns[name], t.named = i, append(t.named, i)
-			if key := scope.KeyOf(name); !t.Plain && i < math.MaxUint16 {
-				t.quick[quickPlace(&key)] = uint16(i + 1)
+			if !t.Plain && i < math.MaxUint16 {
+				t.quick[quickPlace(&t.keys[i])] = uint16(i + 1)
 			}
 		} else if repeated {
 			t.Warn(fault.At(t.Name, fault.Position{}, "two columns are named %q, and the name means the first", name).

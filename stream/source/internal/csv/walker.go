@@ -2,7 +2,6 @@ package csv
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/talstream/talstream/stream/internal/window"
 	"github.com/talstream/talstream/stream/source/internal/format"
@@ -29,7 +28,7 @@ func (w *walker) Consumed() int64 { return w.Offset }
 func (w *walker) add(m *members, size, first int) {
 	if len(m.text) == 0 {
 		m.at, m.base = w.Position(w.Pos), w.Offset+int64(w.Pos)
-		m.text = slices.Grow(m.text, len(w.Buf)-w.Pos)
+		m.text = window.Reserve(m.text, min(cap(w.Buf), window.Size))
 	}
 	start := len(m.text)
 	m.text = append(m.text, w.Buf[w.Pos:][:size]...)
