@@ -217,6 +217,10 @@ func (p *path) missing(env *scope.Env, owner scope.Value, taken int) error {
 		f := env.Unknown(key.Text)
 		if name, _, tested := strings.Cut(key.Text, "["); tested && xpath.Of(key.Text) != nil && env.Local(scope.KeyOf(name)).Kind() == scope.Node {
 			f.Hint = "a test goes on a step, and not on a variable: put it where " + name + " is bound, or use python:"
+		} else if name, member, dotted := strings.Cut(key.Text, "."); dotted && IsIdentifier(member) && env.Local(scope.KeyOf(name)).Kind() != scope.Missing {
+			f.Hint = "a path has / between its steps: write " + name + "/" + member + ", or put python: before it"
+		} else if items, isIn := strings.CutPrefix(key.Text, "in "); isIn && IsIdentifier(items) {
+			f.Hint = `a loop has no "in": write its variable, and then what it goes over`
 		} else if strings.ContainsAny(key.Text, `=<>()'"+`) && xpath.Of(key.Text) == nil {
 			f.Hint = "this is read as a path; to compute, put python: before it"
 		} else if first, _ := utf8.DecodeRuneInString(key.Text); len(p.steps) == 1 && !failed.computed && !strings.HasPrefix(f.Hint, "did you mean") &&

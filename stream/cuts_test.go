@@ -224,7 +224,7 @@ func TestShardReadsLittleMoreThanItsShare(t *testing.T) {
 		for _, index := range []int{1, 5, count} {
 			var read int64
 			s.opts.Shard, s.opts.Progress = &Shard{index, count}, func(n int64) { read += n }
-			if _, err := s.attempt(t.Context(), way{}); err != nil || read < size/count/2 || read > size/count+2500<<10 {
+			if _, err := s.attempt(t.Context(), way{}); err != nil || read < size/count/2 || read > size/count*9/8+2500<<10 {
 				t.Errorf("%s, shard %d: read %d of %d bytes: %v", s.name, index, read, size, err)
 			}
 		}

@@ -107,6 +107,8 @@ func (c *config) applyToData(flag string, values map[string]string, apply func(*
 		}
 		first := slices.IndexFunc(choices, func(chosen func(stream.Data) bool) bool { return slices.ContainsFunc(c.data, chosen) })
 		switch {
+		case first < 0 && name == "" && flag == "--data-encoding":
+			return usagef("%s describes data, but no -d gives any; for the document, use --encoding", flag)
 		case first < 0 && name == "":
 			return usagef("%s describes data, but no -d gives any", flag)
 		case first < 0:

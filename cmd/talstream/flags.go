@@ -212,7 +212,7 @@ func runningFlags() []flag {
 			set: func(c *config, v string) error { return setNumber(&c.guards.minRecords, v, 0) }},
 		{name: "jobs", short: "j", value: "N", help: "worker threads; all processors by default",
 			set: func(c *config, v string) error { return setNumber(&c.options.Jobs, v, 1) }},
-		{name: "shard", value: "I/N", help: "do share I of N of one file; the outputs, joined, are one run's",
+		{name: "shard", value: "I/N", help: "do share I of N of a file, from 1",
 			set: func(c *config, v string) (err error) { c.options.Shard, err = parseShard(v); return err }},
 		{name: "progress", value: "WHEN", choices: progressModes, help: "a progress bar: auto, always or never",
 			bare: string(progressAlways), takes: func(word string) bool { return slices.Contains(progressModes, word) },

@@ -134,7 +134,7 @@ func (j *job) transform(ctx context.Context) error {
 
 	result, err := j.render(ctx, document, data)
 	if err != nil {
-		return err
+		return j.hintAtArgument(err, result)
 	}
 	if err := rejects.close(); err != nil {
 		return err
@@ -157,6 +157,14 @@ func (j *job) transform(ctx context.Context) error {
 		return j.listParts()
 	}
 	return nil
+}
+
+// hintAtArgument explains the failure of a run that was given data, and found no document on standard input.
+func (j *job) hintAtArgument(err error, result stream.Result) error {
+	if e, ok := err.(*stream.Error); ok && j.template == "" && len(j.data) > 0 && result.BytesRead == 0 && e.File == displayName(stdinPath) {
+		e.Hint = "-d names data for a template, and none is named; XML to edit or take data from goes without -d"
+	}
+	return err
 }
 
 // render writes and closes the output, or all its parts.

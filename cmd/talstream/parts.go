@@ -43,7 +43,7 @@ func (j *job) renderParts(ctx context.Context, document io.Reader, data []stream
 	if folder, _ := filepath.Split(j.output); j.split.By != "" && strings.Contains(strings.ReplaceAll(folder, "%%", ""), "%s") {
 		return stream.Result{}, usagef("%%s has to be in the name of the file, since no folders are made")
 	}
-	if err := outfile.Probe(outfile.Pattern(j.output).KeyName("key", 1)); err != nil {
+	if err := outfile.Probe(outfile.Pattern(j.output).KeyName("KEY", 1)); err != nil {
 		return stream.Result{}, err
 	}
 	j.options.Split, j.options.OutputName = j.splitter(), j.output

@@ -96,6 +96,9 @@ func noMember(owner value, written, name string, dotted bool, env *scope.Env) *s
 	if owner.Kind() == scope.List && !dotted {
 		f.Type = "TypeError"
 	}
+	if owner.Kind() == scope.Node && !strings.HasPrefix(f.Hint, "did you mean") {
+		f.Hint = strings.TrimPrefix(f.Hint+"; if it may be missing, write "+written+".get('"+abridged(name)+"', '')", "; ")
+	}
 	if dotted && slices.Contains(attributes[typeName(owner)], name) {
 		f.Hint = "a method can only be called: " + name + "(...)"
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"strings"
 	"sync/atomic"
 
 	"github.com/talstream/talstream/stream/internal/shard"
@@ -43,6 +44,9 @@ func execute(ctx context.Context, cfg *Config, job func(*run) error) (_ Result, 
 	x := &run{Config: cfg}
 	if x.charset, err = encode.Lookup(cfg.OutputEncoding); err != nil {
 		return Result{}, fault.Usagef("%v", err)
+	}
+	if name := strings.ToLower(cfg.OutputEncoding); strings.HasSuffix(name, "sig") || strings.HasSuffix(name, "bom") {
+		x.result.Warnings = append(x.result.Warnings, &fault.Error{Message: cfg.OutputEncoding + " is written as UTF-8, without a byte-order mark"})
 	}
 	x.ctx, x.cancel = context.WithCancelCause(ctx)
 	defer x.cancel(nil)

@@ -35,8 +35,13 @@ func (x *run) newSink(w io.Writer, t Template, rules *edit.Rules, dtd func() *ma
 	if cfg.DTD = dtd; rules != nil {
 		cfg.Kind, cfg.Fields, cfg.DTD = rules.Kind, rules.Fields, rules.DTD
 	}
-	if f := formats.ForFile(x.OutputName); f != nil && (cfg.Kind == records.Select || cfg.Kind == records.Rows) {
-		cfg.Format = cmp.Or(cfg.Format, f.Name)
+	switch f := formats.ForFile(x.OutputName); {
+	case f == nil || cfg.Format != "":
+	case cfg.Kind == records.Select || cfg.Kind == records.Rows:
+		cfg.Format = f.Name
+	case cfg.Kind == records.Document && x.Editing && f.Converts():
+		x.result.Warnings = append(x.result.Warnings, fault.At(x.OutputName, fault.Position{}, "this file is written as XML, whatever its name says").
+			WithHint("for "+f.Name+", take records out with --select or --field"))
 	}
 	cfg.Framed = s.Keys != nil
 	if s.Output, err = records.NewOutput(x.ctx, w, cfg); err != nil {

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/talstream/talstream/stream/internal/markup"
+
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/tal"
 )
@@ -119,6 +121,11 @@ func (r host) Names() (names []string) {
 	return append(names, tal.BuiltIn...)
 }
 
+// isAroundMatch reports whether the element that a rule matches, or one around it, has a name.
+func (r host) isAroundMatch(name string) bool {
+	return slices.ContainsFunc(r.Feed.AppendOpenTags(nil), func(tag tal.OpenTag) bool { return markup.TagName(tag.Text) == name })
+}
+
 // Hint implements scope.Host.
 func (r host) Hint(name string) string {
 	here := r.binding(scope.Key{})
@@ -128,6 +135,10 @@ func (r host) Hint(name string) string {
 	case r.current != nil && slices.ContainsFunc(r.current.Repeats, func(part tal.Repeat) bool { return part.Name.Text == name }):
 		return "define and condition run before repeat on the same element: move them to an element inside it"
 	case r.Feed != nil && (strings.HasPrefix(name, "@") || len(r.Data) == 0 && r.Env.Mark() == 1 && scope.Suggest(name, r.Names()) == ""):
+		if r.isAroundMatch(name) {
+			matched, _ := r.Feed.Matched().Tag()
+			return "paths start from the element that the rule matches: write node in the place of all up to " + markup.TagName(matched)
+		}
 		if strings.HasPrefix(name, "@") {
 			return "the element that a rule matches is node: write node/" + name
 		}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"io"
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/talstream/talstream/stream/internal/borrow"
@@ -25,12 +26,12 @@ const (
 
 // read appends up to n bytes from an offset.
 func (f *file) read(dst []byte, offset int64, n int) []byte {
-	more := make([]byte, n)
-	n, err := f.ReadAt(more, offset)
+	dst = slices.Grow(dst, n)
+	n, err := f.ReadAt(dst[len(dst):][:n], offset)
 	if err != io.EOF && f.err == nil {
 		f.err = err
 	}
-	return append(dst, more[:n]...)
+	return dst[:len(dst)+n]
 }
 
 // lineBoundary returns the first offset from one on at which a line seems to begin a value of NDJSON.

@@ -1,6 +1,8 @@
 package shard
 
 import (
+	"bytes"
+	"maps"
 	"slices"
 	"strings"
 )
@@ -14,32 +16,24 @@ type layout struct {
 
 	// The names that have been seen on children of the parent, and on elements further in.
 	children, inner map[string]bool
+	// doubt is how far to read on before a name that says nothing is taken for a child's.
+	doubt int64
 }
 
 const (
 	sampleSize  = 128 << 10
-	longestLook = 64 << 20 // for a record that repeats, at the end of the file
+	smallFile   = 1 << 20
+	longestLook = 64 << 20
 	fewRecords  = 4
 )
 
 // survey picks the parent: the outermost element whose children repeat at the end of the file, and
-// that is open from near its start.
-func (f *file) survey(fragment bool) *layout {
-	l := &layout{file: f}
-	var levels []level
-	depth := -1
-	for look := int64(sampleSize); depth < 0; look *= 4 {
-		levels = f.levelsFrom(f.outsideSections(f.size - min(look, f.size/2)))
-		depth = slices.IndexFunc(levels, func(l level) bool { return l.repeats() >= fewRecords })
-		if look >= min(f.size/2, longestLook) {
-			break
-		}
-	}
-	if outer := slices.IndexFunc(levels, func(l level) bool { return l.repeats() > 1 }); outer >= 0 && (outer < depth || outer < 2) {
-		depth = outer
-	}
-	if depth < 0 && f.size < sampleSize {
-		return l // a few records are not worth a guess
+// that is open from near its start. It may read so many bytes to see that this stays open.
+func (f *file) survey(fragment bool, patience int64) *layout {
+	l := &layout{file: f, doubt: smallFile}
+	levels, depth := f.repeatingLevel()
+	if f.size < smallFile && (depth < 0 || depth > 2) {
+		return l // so few records are not worth a guess
 	}
 	least := 1
 	if fragment {
@@ -51,16 +45,45 @@ func (f *file) survey(fragment bool) *layout {
 			l.children[name] = true
 		}
 		for _, further := range levels[depth:] {
-			for name := range further.inner {
-				l.inner[name] = true
-			}
+			maps.Copy(l.inner, further.inner)
 		}
-		l.found = l.findParent(levels[1 : depth+1])
+		l.found = l.findParent(levels[1:depth+1]) && (depth < 2 || l.staysOpen(min(patience, longestLook)))
 	}
 	if !l.found {
 		l.around, l.head = nil, 0
 	}
 	return l
+}
+
+// repeatingLevel returns what is open near the end of the file, and which of those has the records, or -1.
+func (f *file) repeatingLevel() (levels []level, depth int) {
+	for look := int64(sampleSize); ; look *= 4 {
+		levels = f.levelsFrom(f.outsideSections(f.size - min(look, f.size/2)))
+		depth = slices.IndexFunc(levels, func(l level) bool { return l.repeats() >= fewRecords })
+		if depth >= 0 || look >= min(f.size/2, longestLook) {
+			break
+		}
+	}
+	if outer := slices.IndexFunc(levels, func(l level) bool { return l.repeats() > 1 }); outer >= 0 && (outer < depth || outer < 2) {
+		depth = outer
+	}
+	return levels, depth
+}
+
+// staysOpen reports whether no end tag with the parent's name comes in its first bytes, unless that may be another's.
+func (l *layout) staysOpen(most int64) bool {
+	name := l.around[len(l.around)-1].Name
+	if l.children[name] || l.inner[name] {
+		return true
+	}
+	closer, text := []byte("</"+name+">"), []byte(nil)
+	for at := l.head; at < min(l.head+most, l.size/2); at += sampleSize {
+		if text = l.read(text[:0], at, sampleSize+len(closer)); bytes.Contains(text, closer) {
+			l.doubt = max(l.doubt, 4*(at+sampleSize)) // its siblings may be as large as all up to here
+			return false
+		}
+	}
+	return true
 }
 
 // level is the document, or an element that is open where the end of the file is looked at.
@@ -108,7 +131,7 @@ func (f *file) levelsFrom(offset int64) []level {
 // findParent looks for the first element that has a path, and reports whether that seems to stay open.
 func (l *layout) findParent(path []level) bool {
 	var open []Element
-	found, limit := false, max(l.size/8, 8*sampleSize)
+	found, limit := false, max(l.size/8, smallFile)
 	for t := range l.tags(0) {
 		switch inside := len(open) - len(path); {
 		case t.from > limit:
@@ -151,7 +174,7 @@ func (l *layout) boundary(offset int64) (at, record int64) {
 			break
 		}
 		if depth == 0 && t.nesting >= 0 && record == l.size && (l.children[t.name] || !l.inner[t.name]) {
-			if record, proof = t.from, t.from+8*sampleSize; l.children[t.name] && !l.inner[t.name] {
+			if record, proof = t.from, t.from+l.doubt; l.children[t.name] && !l.inner[t.name] {
 				proof = t.from + readSize
 			}
 		}

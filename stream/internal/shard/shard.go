@@ -72,7 +72,7 @@ func (s *Share) Plan(text *input.Text, fragment bool) (err error) {
 	f := &file{ReaderAt: s.file, size: s.size}
 	boundary := f.lineBoundary
 	if text.Kind == input.XML {
-		layout := f.survey(fragment)
+		layout := f.survey(fragment, s.size/int64(s.Count)/8)
 		s.Around, s.Head, s.Whole, boundary = layout.around, layout.head, !layout.found, layout.boundary
 	}
 	cut := func(k int) (at, record int64) {
