@@ -17,10 +17,10 @@ type pieces byte
 // cut says where a text is split: at blank space, or at one byte.
 type cut int64
 
-const (
-	atBlanks cut = 0
-	cutBits      = 9
+const atBlanks cut = 0
 
+const (
+	cutBits   = 9
 	shortText = 256
 )
 

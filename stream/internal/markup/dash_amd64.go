@@ -44,7 +44,7 @@ func (s *Scanner) dash(p, floor int) int {
 	}
 	d, planes := &s.dasher, &s.bitmaps.Planes
 	if d.slots == nil {
-		d.slots, d.seed = new([1024]uint16), 0x9E3779B97F4A7C15
+		d.slots, d.stamp, d.seed = new([1024]uint16), 0, 0x9E3779B97F4A7C15
 	}
 	d.buf, d.texts, d.names, d.values = unsafe.SliceData(s.Buf), planes[textPlane], planes[namePlane], planes[valuePlane]
 	d.valid, d.longest = s.valid, s.Limits.Record

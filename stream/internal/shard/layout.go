@@ -77,8 +77,8 @@ func (l *layout) staysOpen(most int64) bool {
 		return true
 	}
 	closer, text := []byte("</"+name+">"), []byte(nil)
-	for at := l.head; at < min(l.head+most, l.size/2); at += sampleSize {
-		if text = l.read(text[:0], at, sampleSize+len(closer)); bytes.Contains(text, closer) {
+	for at, end := l.head, min(l.head+most, l.size/2); at < end; at += sampleSize {
+		if text = l.read(text[:0], at, int(min(sampleSize, end-at))+len(closer)); bytes.Contains(text, closer) {
 			l.doubt = max(l.doubt, 4*(at+sampleSize)) // its siblings may be as large as all up to here
 			return false
 		}

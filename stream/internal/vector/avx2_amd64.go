@@ -87,34 +87,5 @@ func charsAVX2(text []byte, tables *[4][16]byte) int
 //go:noescape
 func specialAVX2(s string) int
 
-// utf8Tables drive the check of Keiser and Lemire ("Validating UTF-8 in less than one instruction
-// per byte"). Each bit stands for one way in which a pair of bytes can be wrong. The first three
-// tables are indexed by the high and low half of the first byte and the high half of the second,
-// and the pair is wrong if a bit is set in all three. The fourth has the controls that XML allows.
-var utf8Tables = func() (t [4][16]byte) {
-	type halves struct{ from, to int }
-	all, tail := halves{0, 15}, halves{8, 11}
-	for _, rule := range []struct {
-		bit  byte
-		pair [3]halves
-	}{
-		{0, [3]halves{{12, 15}, all, {0, 7}}},        // a lead, then ASCII
-		{0, [3]halves{{12, 15}, all, {12, 15}}},      // a lead, then a lead
-		{1, [3]halves{{0, 7}, all, tail}},            // ASCII, then a continuation
-		{2, [3]halves{{12, 12}, {0, 1}, tail}},       // overlong in two bytes
-		{3, [3]halves{{14, 14}, {0, 0}, {8, 9}}},     // overlong in three
-		{4, [3]halves{{14, 14}, {13, 13}, {10, 11}}}, // a surrogate
-		{5, [3]halves{{15, 15}, {4, 15}, {9, 11}}},   // past U+10FFFF
-		{6, [3]halves{{15, 15}, {5, 15}, {8, 8}}},    // the same
-		{6, [3]halves{{15, 15}, {0, 0}, {8, 8}}},     // overlong in four
-		{7, [3]halves{tail, all, tail}},              // two continuations: right only after a long lead
-	} {
-		for i, h := range rule.pair {
-			for half := h.from; half <= h.to; half++ {
-				t[i][half] |= 1 << rule.bit
-			}
-		}
-	}
-	t[3] = [16]byte{0: 0xFF, '\t': '\t', '\n': '\n', '\r': '\r'}
-	return t
-}()
+// utf8Tables are the pairFaults, and the controls that XML allows.
+var utf8Tables = [4][16]byte{pairFaults[0], pairFaults[1], pairFaults[2], {0: 0xFF, '\t': '\t', '\n': '\n', '\r': '\r'}}
