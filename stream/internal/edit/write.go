@@ -86,6 +86,8 @@ func (t *target) writeElement(e *edits, grows bool) (err error) {
 		t.tag.Set(tag, false, false)
 		name, names, err = e.WriteNamedTag(&t.tag, out.Scope(t.around()), opened)
 		defer out.Leave(names)
+	case !opened && !e.Renames() && !t.editor.config.Plain:
+		err = e.EditTag(tag, len(name))
 	default:
 		t.tag.Set(tag, false, false)
 		name, err = e.Name(&t.tag), e.WriteTag(&t.tag, opened)

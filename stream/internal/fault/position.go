@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math/bits"
+	"slices"
 )
 
 // Position is a place in an input. Lines and columns count from 1; columns are characters.
@@ -34,6 +35,10 @@ func (p Position) After(text []byte) Position {
 			text = text[1:]
 		}
 	}
+	if len(text) <= 128 && isPrintable(text) {
+		p.Column += len(text)
+		return p
+	}
 	if lines := bytes.Count(text, []byte{'\n'}); lines > 0 {
 		end := bytes.LastIndexByte(text, '\n') + 1
 		p, text = Position{p.Line + lines + countLoneCRs(text[:end]), 1}, text[end:]
@@ -55,6 +60,17 @@ func (p Position) After(text []byte) Position {
 		}
 	}
 	return p
+}
+
+// isPrintable reports whether text is ASCII without controls.
+func isPrintable(text []byte) bool {
+	const ones = 0x0101010101010101
+	for ; len(text) >= 8; text = text[8:] {
+		if w := binary.LittleEndian.Uint64(text); (w|(w-' '*ones))&(0x80*ones) != 0 {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(text, func(c byte) bool { return c < ' ' || c >= 0x80 })
 }
 
 // countLoneCRs counts the CRs that no LF follows, in text that ends in an LF.

@@ -68,8 +68,8 @@ func NextAttribute(tag string, i int, a *Attribute) bool {
 	return true
 }
 
-// quoted yields the places of the quotes around each value in a well-formed XML start tag.
-func quoted(tag string) iter.Seq2[int, int] {
+// Quoted yields the places of the quotes around each value in a well-formed XML start tag.
+func Quoted(tag string) iter.Seq2[int, int] {
 	return func(yield func(opener, closer int) bool) {
 		for base, opener := 0, 0; base < len(tag); base += 64 {
 			for quotes := vector.Quotes(tag[base:]); quotes != 0; quotes &= quotes - 1 {
@@ -86,20 +86,26 @@ func quoted(tag string) iter.Seq2[int, int] {
 	}
 }
 
+// NameBetween returns the bounds of the name of an attribute, given where what comes before it ends and where its value opens.
+func NameBetween(tag string, end, opener int) (from, to int) {
+	from, to = end+1, opener-1
+	for tag[from] <= ' ' {
+		from++
+	}
+	for tag[to-1] <= ' ' || tag[to-1] == '=' {
+		to--
+	}
+	return from, to
+}
+
 // SplitTag appends the attributes of a well-formed XML start tag, as LexTag does.
 func SplitTag(attributes []Attribute, tag string, nameEnd int) []Attribute {
 	if len(tag)-nameEnd <= len("/>") {
 		return attributes
 	}
 	end := nameEnd
-	for opener, closer := range quoted(tag) {
-		name, equals := end+1, opener-1
-		for tag[name] <= ' ' {
-			name++
-		}
-		for tag[equals-1] <= ' ' || tag[equals-1] == '=' {
-			equals--
-		}
+	for opener, closer := range Quoted(tag) {
+		name, equals := NameBetween(tag, end, opener)
 		attributes = append(attributes, Attribute{})
 		a := &attributes[len(attributes)-1]
 		a.Space, a.Name, a.NameEnd, a.Value, a.ValueEnd, a.End = end, name, equals, opener+1, closer, closer+1

@@ -132,7 +132,7 @@ func (t *Tree) PlainAttribute(node int, name string) (value string, ok bool) {
 		return "", false
 	}
 	tag, end := t.Tag(node), int(t.Nodes[node].NameLen)
-	for opener, closer := range quoted(tag) {
+	for opener, closer := range Quoted(tag) {
 		if from := opener - 1 - len(name); from > end && tag[from] == name[0] && tag[from-1] <= ' ' && tag[from:opener-1] == name && tag[opener-1] == '=' {
 			value = tag[opener+1 : closer]
 			return value, vector.Special(value) == len(value)

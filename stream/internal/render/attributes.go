@@ -139,6 +139,30 @@ func (c *Change) WriteTag(t *markup.StartTag, opened bool) error {
 	return c.writeAttributes(t, opened)
 }
 
+// EditTag is WriteTag for an XML tag that has not been split, whose name has some length and
+// stays, and that is not opened. What stays of it is copied in runs.
+func (c *Change) EditTag(tag string, nameLen int) error {
+	out, copied, end := c.r.Out, 0, 1+nameLen
+	for opener, closer := range markup.Quoted(tag) {
+		from, to := markup.NameBetween(tag, end, opener)
+		if a := c.find(tag[from:to]); a != nil {
+			if a.matched = true; copied < end {
+				out.Markup(tag[copied:end])
+			}
+			if copied = closer + 1; !a.removes() {
+				if err := c.writeAttribute(a, tag[end:from], tag[from:to], tag[from:copied]); err != nil {
+					return err
+				}
+			}
+		}
+		end = closer + 1
+	}
+	out.Markup(tag[copied:end])
+	err := c.WriteNewAttributes()
+	out.Markup(tag[end:])
+	return err
+}
+
 // writeAttributes writes the rest of a tag whose attributes have been matched.
 func (c *Change) writeAttributes(t *markup.StartTag, opened bool) error {
 	stays := func(i int) bool { return i >= len(c.matches) || c.matches[i] == nil }

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"hash/maphash"
 	"math/bits"
-	"sync/atomic"
+	"sync"
 
 	"github.com/talstream/talstream/stream/internal/spool"
 )
@@ -31,9 +31,9 @@ type Index struct {
 	repeats bool        // some key was added more than once
 
 	// Keys are often asked for in the order in which they were added. Then the next entry saves a look
-	// at the table, which would miss the processor's cache. This is where the last one that was found
-	// ends, and is negative unless that followed the one before.
-	lastEnd atomic.Int64
+	// at the table, which would miss the processor's cache. This has, for each thread, where the last one
+	// that it found ends, as an *int64 that is negative unless that followed the one before.
+	lastEnds sync.Pool
 }
 
 // part is an open-addressing table with linear probing.
@@ -60,7 +60,7 @@ var errTooLarge = errors.New("an index cannot hold more than 1 TiB")
 // NewIndex returns an empty Index. It must be closed.
 func NewIndex(b *Budget) *Index {
 	x := &Index{budget: b, seed: maphash.MakeSeed(), log: NewLog(b)}
-	x.pending.Dir, x.onDisk.Dir = b.dir, b.dir
+	x.pending.Dir, x.onDisk.Dir, x.lastEnds.New = b.dir, b.dir, func() any { return new(int64) }
 	return x
 }
 
@@ -128,15 +128,16 @@ type Found struct {
 
 // FindNext is the short cut of Find for a key that was added after the last one found. It gives no Slot.
 func (x *Index) FindNext(key string) (value []byte, ok bool) {
-	offset := x.lastEnd.Load()
-	if offset <= 0 || offset == x.log.Size() || x.repeats {
+	last := x.lastEnds.Get().(*int64)
+	defer x.lastEnds.Put(last)
+	if *last <= 0 || *last == x.log.Size() || x.repeats {
 		return nil, false
 	}
-	other, value, end, err := x.entry(offset)
+	other, value, end, err := x.entry(*last)
 	if err != nil || string(other) != key {
 		return nil, false // Find will meet the error
 	}
-	x.lastEnd.Store(end)
+	*last = end
 	return value, true
 }
 
@@ -161,10 +162,12 @@ func (x *Index) Find(key string) (_ Found, ok bool, _ error) {
 		if tagOf(slot) == tagOf(hash) {
 			offset := int64(slot>>offsetShift) - 1
 			if other, value, end, err := x.entry(offset); err != nil || string(other) == key {
-				if last := x.lastEnd.Load(); offset != max(last, -last) {
+				last := x.lastEnds.Get().(*int64)
+				if offset != max(*last, -*last) {
 					end = -end
 				}
-				x.lastEnd.Store(end)
+				*last = end
+				x.lastEnds.Put(last)
 				return Found{value, p.first + i, slot&repeatedBit != 0}, err == nil, err
 			}
 		}
