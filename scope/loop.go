@@ -156,7 +156,7 @@ func (l *Loop) Cursor() Cursor { return l.cursor }
 // Resume makes batch, which may be nil for the end, the next one, with first as its first index.
 func (l *Loop) Resume(batch Batch, first int) {
 	l.batch, l.after, l.afterRead, l.afterErr, l.index = nil, batch, true, nil, first-1
-	l.item = Value{} // its batch may have been reused
+	l.before, l.previous, l.item = nil, Value{}, Value{} // their batches may have been reused
 }
 
 // Fork starts, in e, a loop like l whose batches are given to it by Resume.

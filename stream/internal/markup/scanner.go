@@ -78,9 +78,10 @@ func NewScanner(in window.Input, cfg Config) *Scanner {
 
 // Restart makes s as new, but keeps its memory.
 func (s *Scanner) Restart(in window.Input, cfg Config) {
+	clear(s.names) // they borrow from the window
 	*s = Scanner{
 		nested:  nested{feed{Window: s.Window, Config: cfg}, stack{s.open[:0], s.saved[:0], s.savedAt[:0]}},
-		bitmaps: s.bitmaps, dasher: s.dasher,
+		bitmaps: s.bitmaps, dasher: s.dasher, names: s.names,
 	}
 	if s.sawDoctype = cfg.DTD != nil; cfg.DTD == nil {
 		s.DTD = cfg.External

@@ -20,6 +20,7 @@ func (l *loop) isParallel() bool {
 // share has workers render the batches of the loop, up to its end or to an item that is streamed.
 func (l *loop) share(state *scope.Loop) error {
 	cursor, next, original := state.Cursor(), state.Index()+1, *l
+	state.Resume(nil, next) // which lets go of its batches
 	var streamed scope.Batch
 	err := l.Share(func(w *Renderer) Task {
 		var batch scope.Batch

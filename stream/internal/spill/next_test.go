@@ -1,6 +1,7 @@
 package spill
 
 import (
+	"slices"
 	"strconv"
 	"testing"
 )
@@ -20,7 +21,7 @@ func TestTheNextEntryIsWhatFindGives(t *testing.T) {
 			t.Fatal(err)
 		}
 		shortCuts := 0
-		for _, i := range []int{0, 1, 2, 5, 6, 7, 8, 9, 9, 11, 3} {
+		for _, i := range slices.Repeat([]int{0, 1, 2, 5, 6, 7, 8, 9, 9, 11, 3}, 100) {
 			value, ok := x.FindNext(strconv.Itoa(i))
 			if !ok {
 				x.Find(strconv.Itoa(i))
@@ -28,8 +29,8 @@ func TestTheNextEntryIsWhatFindGives(t *testing.T) {
 				t.Errorf("key %d gave %v", i, value)
 			}
 		}
-		if want := map[bool]int{false: 5}[repeats]; shortCuts != want {
-			t.Errorf("repeats %v: %d short cuts, want %d", repeats, shortCuts, want)
+		if repeats != (shortCuts == 0) { // a thread may forget its place, so their number varies
+			t.Errorf("repeats %v: %d short cuts", repeats, shortCuts)
 		}
 	}
 }

@@ -118,8 +118,17 @@ func (w *wide) tag(node int) *attributes {
 			return &w.tags[i]
 		}
 	}
-	index := &w.tags[w.nextTag]
-	index.node, index.searches, w.nextTag = node+1, 0, (w.nextTag+1)%len(w.tags)
+	// Reading mostly goes forward, and then one index serves for one tag after another.
+	index := &w.tags[0]
+	for i := range w.tags {
+		if w.tags[i].node > index.node {
+			index = &w.tags[i]
+		}
+	}
+	if index.node > node {
+		index, w.nextTag = &w.tags[w.nextTag], (w.nextTag+1)%len(w.tags)
+	}
+	index.node, index.searches = node+1, 0
 	w.used.Store(true)
 	return index
 }
