@@ -125,6 +125,9 @@ func (t *Tree) Content(node int) (content string, plain, escaped bool) {
 	return borrow.String(text), plain, escaped
 }
 
+// shortTag is the size up to which a loop over bytes finds the first value sooner than vectors do.
+const shortTag = 48
+
 // PlainAttribute is the short cut to an attribute that has no blank space around its "=", and a
 // value that neither decoding nor escaping would change.
 func (t *Tree) PlainAttribute(node int, name string) (value string, ok bool) {
@@ -132,6 +135,13 @@ func (t *Tree) PlainAttribute(node int, name string) (value string, ok bool) {
 		return "", false
 	}
 	tag, end := t.Tag(node), int(t.Nodes[node].NameLen)
+	if first := end + len("< ") + len(name); len(tag) <= shortTag && first+2 < len(tag) && tag[first] == '=' && tag[first+1] == '"' && tag[end+2:first] == name {
+		closer := first + 2
+		for !vector.IsSpecial(tag[closer]) {
+			closer++
+		}
+		return tag[first+2 : closer], tag[closer] == '"'
+	}
 	for opener, closer := range Quoted(tag) {
 		if from := opener - 1 - len(name); from > end && tag[from] == name[0] && tag[from-1] <= ' ' && tag[from:opener-1] == name && tag[opener-1] == '=' {
 			value = tag[opener+1 : closer]

@@ -25,6 +25,9 @@ func (c *counts) Write(p []byte) (int, error) {
 	if !c.expected {
 		return c.to.Write(p)
 	}
+	if c.waiting.Size() == 0 && !hasCounts(p) {
+		return c.to.Write(p)
+	}
 	ready := len(p)
 	if c.records == unknown {
 		if c.waiting.Size() > 0 {

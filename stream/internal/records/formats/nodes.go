@@ -103,10 +103,13 @@ func (c *Converter) adopt(t *markup.Tree, top int) int32 {
 
 // hasText reports whether content without elements has more than blank space, comments and instructions.
 func hasText(s string) bool {
-	for i := 0; i < len(s); {
-		switch rest := s[i:]; {
-		case rest[0] <= ' ':
+	for i := 0; ; {
+		for i < len(s) && s[i] <= ' ' {
 			i++
+		}
+		switch rest := s[i:]; {
+		case rest == "":
+			return false
 		case rest[0] != '<' || rest[1] == '!' && rest[2] == '[':
 			return true
 		case rest[1] == '?':
@@ -115,5 +118,4 @@ func hasText(s string) bool {
 			i += lengthOf(rest, "<!--", "-->")
 		}
 	}
-	return false
 }
