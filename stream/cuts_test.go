@@ -274,3 +274,29 @@ func TestShardRefusesByName(t *testing.T) {
 		t.Errorf("a pipe gave %.200s", got)
 	}
 }
+
+// FuzzCuts checks that no text, however malformed, makes workers or shards that succeed differ from one reader.
+func FuzzCuts(f *testing.F) {
+	rng := rand.New(rand.NewPCG(1, 7))
+	f.Add("<f><c>"+feed(rng, 12, true, plainTag)+"</c></f>", uint8(3))
+	f.Add(feed(rng, 12, true, plainTag), uint8(130))
+	f.Add(jsonRecords(12, "\n"), uint8(2))
+	f.Fuzz(func(t *testing.T, text string, n uint8) {
+		opts := Options{Fragment: n > 127}
+		for _, s := range []scenario{
+			{doc: text, opts: opts, rules: `<tal:rule match="r" attributes="a string:b"/>`},
+			{doc: `<o><i tal:repeat="r here//r" tal:content="r"/></o>`, data: []string{"d.xml\n" + text}, opts: opts},
+			{doc: `<o><i tal:repeat="r here" tal:content="r"/></o>`, data: []string{"d.ndjson\n" + text}},
+			{doc: text, opts: opts},
+		} {
+			threads := way{window: 20 + int(n), jobs: 3}
+			if got, want := s.run(threads), s.run(way{window: threads.window}); got != want {
+				t.Fatalf("on threads: %s", difference(got, want))
+			}
+			want, _, wantErr := s.separately(t, threads)
+			if got, _, err := s.inShards(t, 2+int(n%5), threads); err == nil && (wantErr != nil || got != want) {
+				t.Fatalf("in shards: %s", difference(got, want))
+			}
+		}
+	})
+}
