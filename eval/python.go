@@ -1,9 +1,8 @@
 package eval
 
 import (
-	"github.com/talstream/talstream/internal/lazy"
-
 	"github.com/talstream/talstream/eval/internal/python"
+	"github.com/talstream/talstream/internal/lazy"
 	"github.com/talstream/talstream/scope"
 )
 

@@ -11,9 +11,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/talstream/talstream/stream"
-
 	"github.com/talstream/talstream/cmd/talstream/internal/outfile"
+	"github.com/talstream/talstream/stream"
 )
 
 var errEmpty = errors.New("its value is empty")

@@ -13,21 +13,19 @@ import (
 	"io/fs"
 	"sync"
 
-	"github.com/talstream/talstream/stream/internal/shard"
-
-	"github.com/talstream/talstream/stream/source/internal/csv"
-	"github.com/talstream/talstream/stream/source/internal/format"
-	"github.com/talstream/talstream/stream/source/internal/json"
-	"github.com/talstream/talstream/stream/source/internal/region"
-	"github.com/talstream/talstream/stream/source/internal/xml"
-
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
 	"github.com/talstream/talstream/stream/internal/keyed"
 	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/shard"
 	"github.com/talstream/talstream/stream/internal/spill"
+	"github.com/talstream/talstream/stream/source/internal/csv"
+	"github.com/talstream/talstream/stream/source/internal/format"
+	"github.com/talstream/talstream/stream/source/internal/json"
+	"github.com/talstream/talstream/stream/source/internal/region"
+	"github.com/talstream/talstream/stream/source/internal/xml"
 )
 
 // Config describes one input.

@@ -3,9 +3,8 @@ package edit
 import (
 	"slices"
 
-	"github.com/talstream/talstream/stream/internal/lend"
-
 	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/lend"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/render"
 	"github.com/talstream/talstream/stream/source"

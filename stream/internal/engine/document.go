@@ -6,11 +6,10 @@ import (
 	"io"
 	"strings"
 
-	"github.com/talstream/talstream/stream/internal/shard"
-
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
 	"github.com/talstream/talstream/stream/internal/library"
+	"github.com/talstream/talstream/stream/internal/shard"
 	"github.com/talstream/talstream/stream/internal/window"
 )
 

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"github.com/talstream/talstream/stream/internal/shard"
-
 	"github.com/talstream/talstream/stream/internal/edit"
 	"github.com/talstream/talstream/stream/internal/encode"
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -20,6 +18,7 @@ import (
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/records"
 	"github.com/talstream/talstream/stream/internal/render"
+	"github.com/talstream/talstream/stream/internal/shard"
 	"github.com/talstream/talstream/stream/internal/spill"
 	"github.com/talstream/talstream/stream/source"
 )

@@ -5,11 +5,10 @@ import (
 	"sync/atomic"
 	"unicode/utf8"
 
-	"github.com/talstream/talstream/stream/internal/vector"
-
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/vector"
 )
 
 // guesser reads a table that does not state its charset. Its first character outside ASCII

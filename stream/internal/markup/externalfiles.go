@@ -11,11 +11,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/talstream/talstream/internal/lazy"
-
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/talstream/talstream/internal/lazy"
 	"github.com/talstream/talstream/stream/internal/charset"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/vector"

@@ -4,7 +4,6 @@ import (
 	"bytes"
 
 	"github.com/talstream/talstream/stream/internal/borrow"
-
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/lend"
 	"github.com/talstream/talstream/stream/internal/window"

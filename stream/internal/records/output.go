@@ -16,11 +16,10 @@ import (
 	"context"
 	"io"
 
-	"github.com/talstream/talstream/stream/internal/shard"
-
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/records/formats"
+	"github.com/talstream/talstream/stream/internal/shard"
 	"github.com/talstream/talstream/stream/internal/spill"
 	"github.com/talstream/talstream/stream/internal/writer"
 )

@@ -4,9 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/talstream/talstream/stream/internal/markup"
-
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/tal"
 )
 

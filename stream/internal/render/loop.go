@@ -4,10 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/talstream/talstream/stream/internal/shard"
-
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/shard"
 	"github.com/talstream/talstream/stream/internal/tal"
 )
 

@@ -4,11 +4,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/talstream/talstream/stream/internal/shard"
-
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/shard"
 	"github.com/talstream/talstream/stream/internal/tal"
 	"github.com/talstream/talstream/stream/internal/writer"
 )

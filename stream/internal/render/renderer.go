@@ -23,10 +23,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/talstream/talstream/stream/internal/records/formats"
-
-	"github.com/talstream/talstream/stream/internal/shard"
-
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
@@ -34,6 +30,8 @@ import (
 	"github.com/talstream/talstream/stream/internal/library"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/records"
+	"github.com/talstream/talstream/stream/internal/records/formats"
+	"github.com/talstream/talstream/stream/internal/shard"
 	"github.com/talstream/talstream/stream/internal/tal"
 	"github.com/talstream/talstream/stream/internal/writer"
 )

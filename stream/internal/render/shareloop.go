@@ -3,9 +3,8 @@ package render
 import (
 	"slices"
 
-	"github.com/talstream/talstream/stream/internal/lend"
-
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/lend"
 )
 
 // isParallel reports whether the items are independent, so that workers can render them.

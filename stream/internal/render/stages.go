@@ -6,10 +6,9 @@ import (
 	"sync/atomic"
 	"unicode/utf8"
 
-	"github.com/talstream/talstream/stream/internal/markup"
-
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/records"
 	"github.com/talstream/talstream/stream/internal/records/formats"
 	"github.com/talstream/talstream/stream/internal/records/order"

@@ -7,7 +7,6 @@ import (
 	"strconv"
 
 	"github.com/talstream/talstream/internal/lazy"
-
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/window"
 )

@@ -7,8 +7,9 @@ import (
 	"os"
 	"testing"
 
-	"github.com/talstream/talstream/stream/internal/borrow"
 	"golang.org/x/sys/unix"
+
+	"github.com/talstream/talstream/stream/internal/borrow"
 )
 
 // fenced returns two pages between two others that fault when they are touched.

@@ -19,9 +19,8 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/talstream/talstream/stream/internal/window"
-
 	"github.com/talstream/talstream/stream/internal/spool"
+	"github.com/talstream/talstream/stream/internal/window"
 )
 
 // Config is what a Writer needs besides its sink.

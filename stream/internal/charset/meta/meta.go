@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/internal/lazy"
-
 	"github.com/talstream/talstream/stream/internal/charset"
 	"github.com/talstream/talstream/stream/internal/markup"
 )

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/scope"
-
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/internal/pieces"

@@ -8,7 +8,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/talstream/talstream/internal/lazy"
-
 	"github.com/talstream/talstream/stream/internal/fault"
 )
 

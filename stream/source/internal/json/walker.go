@@ -7,11 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/talstream/talstream/stream/internal/lend"
-
 	"github.com/tidwall/gjson"
 
 	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/lend"
 	"github.com/talstream/talstream/stream/internal/vector"
 	"github.com/talstream/talstream/stream/internal/window"
 	"github.com/talstream/talstream/stream/source/internal/format"

@@ -21,14 +21,13 @@ import (
 	"math"
 	"sync"
 
-	"github.com/talstream/talstream/stream/internal/shard"
-
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/demand"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
 	"github.com/talstream/talstream/stream/internal/keyed"
 	"github.com/talstream/talstream/stream/internal/markup"
+	"github.com/talstream/talstream/stream/internal/shard"
 	"github.com/talstream/talstream/stream/internal/spill"
 	"github.com/talstream/talstream/stream/internal/window"
 	"github.com/talstream/talstream/stream/source/internal/format"

@@ -3,9 +3,8 @@ package region
 import (
 	"slices"
 
-	"github.com/talstream/talstream/stream/internal/shard"
-
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/shard"
 )
 
 // stepCursor gives what some steps find in each element that another cursor gives.

@@ -3,10 +3,9 @@ package xml
 import (
 	"strings"
 
-	"github.com/talstream/talstream/stream/internal/lend"
-
 	"github.com/talstream/talstream/stream/internal/borrow"
 	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/lend"
 	"github.com/talstream/talstream/stream/internal/markup"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
