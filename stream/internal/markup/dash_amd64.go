@@ -35,9 +35,9 @@ type dasher struct {
 	seed  uint64
 }
 
-// dash does what skim does from the stop at p on, in a third of the instructions, for as long as that
-// is plain: it returns the stop at which anything is watched, unusual, or needs memory, or that ends
-// one of the floor outermost elements.
+// dash does what skim does from the stop at p on, with all that it needs in registers, for as long as
+// that is plain. It returns the stop at which anything is watched, unusual, or needs memory, or that
+// ends one of the floor outermost elements.
 func (s *Scanner) dash(p, floor int) int {
 	if !vector.HasAVX2 || s.watch == Everything || len(s.open) == 0 {
 		return p

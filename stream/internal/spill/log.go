@@ -12,13 +12,15 @@ type Log struct {
 	budget *Budget
 	chunks [][]byte // nil once spilled
 	slab   []byte   // that the next chunks are cut from
+	huge   bool     // a hugePage has been taken of the budget
 	size   int64
 	spool  spool.Spool
 }
 
 const (
 	logChunk   = 64 << 10
-	hugeEnough = 6 << 20 // to have two huge pages in it, wherever it begins
+	hugePage   = 2 << 20
+	hugeEnough = 3 * hugePage // to have two huge pages in it, wherever it begins
 )
 
 // NewLog returns an empty Log. It must be closed.
@@ -53,16 +55,23 @@ func (l *Log) grow() bool {
 	}
 	var chunk []byte // the first grows as it fills, since most logs are small
 	if l.size > 0 {
-		if len(l.slab) == 0 && l.size >= hugeEnough/6 {
-			l.slab = make([]byte, hugeEnough)
-			preferHugePages(l.slab)
-		} else if len(l.slab) == 0 {
-			l.slab = make([]byte, logChunk)
+		if len(l.slab) == 0 {
+			l.newSlab()
 		}
 		chunk, l.slab = l.slab[:0:logChunk], l.slab[logChunk:]
 	}
 	l.chunks = append(l.chunks, chunk)
 	return true
+}
+
+// newSlab gives a large log huge pages, if the budget has room for the one that it may leave unfilled.
+func (l *Log) newSlab() {
+	if l.huge = l.huge || l.size >= hugePage/2 && l.budget.Take(hugePage, ForGuesses); l.huge {
+		l.slab = make([]byte, hugeEnough)
+		preferHugePages(l.slab)
+	} else {
+		l.slab = make([]byte, logChunk)
+	}
 }
 
 func (l *Log) spill() error {
@@ -77,7 +86,10 @@ func (l *Log) spill() error {
 
 func (l *Log) dropChunks() {
 	l.budget.Give(len(l.chunks) * logChunk)
-	l.chunks, l.slab = nil, nil
+	if l.huge {
+		l.budget.Give(hugePage)
+	}
+	l.chunks, l.slab, l.huge = nil, nil, false
 }
 
 // Bytes returns n bytes from an offset on, or as many as there are. They must not be changed, and stay valid.
