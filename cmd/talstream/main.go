@@ -12,6 +12,7 @@ import (
 )
 
 func main() {
+	preferHugePages()
 	keepHeapTight()
 	os.Exit(run(os.Args[1:], streams{os.Stdin, os.Stdout, os.Stderr}))
 }
