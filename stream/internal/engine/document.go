@@ -30,6 +30,7 @@ const (
 	// smallDocument is the size up to which a template is compiled before it runs. That shows
 	// what it reads of its data, so that a pipe need not be kept for a second pass.
 	smallDocument = 256 << 10
+	readAheadStep = 32 << 10
 	// patience is how many times a pipe is asked whether more of a template is ready.
 	patience = 100
 )
@@ -73,11 +74,11 @@ func (x *run) open(r io.Reader, name, encoding string) (doc *document, err error
 // readAhead sees whether the document is small. If it is patient, it waits a little for a slow
 // pipe. It leaves an error for the tokenizer to meet, which knows its place.
 func (d *document) readAhead(patient bool) {
-	if d.window > 0 || d.library.Markup.Plain {
+	if _, size, _ := d.text.Random(); size > smallDocument+readAheadStep || d.window > 0 || d.library.Markup.Plain {
 		return
 	}
 	var head strings.Builder
-	buffer := make([]byte, 32<<10)
+	buffer := make([]byte, readAheadStep)
 	for waits := 0; head.Len() <= smallDocument && (waits == 0 || patient && waits < patience); {
 		if !d.text.Ready() {
 			waits++
@@ -96,6 +97,10 @@ func (d *document) input(idle func()) window.Input {
 	in := window.Input{Name: d.name, At: fault.Start, Size: d.window, Limit: d.library.Markup.Limits.Record}
 	if d.shard != nil {
 		in.Reader = d.shard.Reader()
+		return in
+	}
+	if file := d.text.Cursor(); file != nil {
+		in.Reader = file
 		return in
 	}
 	head := strings.NewReader(d.head)

@@ -6,67 +6,37 @@
 // records: so each accepted piece began at a true boundary. From the first that is not accepted, all
 // text goes back to the reader. A wrong guess, or a fault in the input, thus costs only time, and
 // whatever has to be reported is met by the reader, in its place.
+//
+// Of a pipe the Lender reads each piece. Of a file it reads only the last bytes, to find the cut,
+// and the worker reads the piece.
 package lend
 
 import (
-	"bytes"
 	"cmp"
-	"slices"
+	"io"
 	"sync/atomic"
 
-	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/pool"
 	"github.com/talstream/talstream/stream/internal/window"
 )
 
-// Syntax is what a Lender has to know of a format.
-type Syntax struct {
-	// Closers are the bytes that a record ends with.
-	Closers string
-	// Joint returns how much of text, which follows a record, looks the same behind most others, or 0.
-	Joint func(text []byte) int
-}
-
 // Lender cuts the pieces of one window. One goroutine at a time may call its methods.
 type Lender struct {
-	joints [][]byte // that have been seen at true boundaries
-	shrunk int      // how often the size of a piece has been halved
+	guesser
+	shrunk int // how often the size of a piece has been halved
 	// After a failure it declines for a while, and for longer if that keeps happening.
 	pause, penalty int
 
+	// These last until Recall.
 	last    *Piece
-	refused atomic.Bool
-	first   Piece   // that was refused
-	verdict Verdict // on that
-	back    []byte  // its text, and that of all later pieces
+	file    io.ReaderAt           // from which workers read their pieces, or nil
+	refused atomic.Pointer[Piece] // the first that was
+	back    []byte                // its text and that of all later pieces, as far as the Lender has read them
 }
 
 const (
-	maxJoints    = 8
-	longestJoint = 128
-	maxShrinks   = 4
-	maxPenalty   = 255
-)
-
-// Piece is a stretch of input that has been lent. It must be settled.
-type Piece struct {
-	Offset, End int64
-	At, EndAt   fault.Position
-
-	lender  *Lender
-	text    []byte
-	before  <-chan struct{} // nil for the first
-	settled chan struct{}
-}
-
-// Verdict is what a worker has made of a piece.
-type Verdict uint8
-
-// The verdicts.
-const (
-	Wrong   Verdict = iota // it does not end between two records, or only the reader can deal with it
-	TooMuch                // a smaller one might do
-	Good
+	maxShrinks = 4
+	maxPenalty = 255
 )
 
 // Willing reports whether it is worth trying to Lend now.
@@ -75,92 +45,61 @@ func (l *Lender) Willing() bool {
 		l.pause--
 		return false
 	}
-	return !l.refused.Load()
+	return l.refused.Load() == nil
 }
 
-// Lend moves the next piece of from into to, or returns nil. Either way from drops all that it has
-// consumed, and the caller must Recall before it reads there again.
+// Lend lends the next piece of from, to be read in to, or returns nil. Either way from drops all
+// that it has consumed, and the caller must Recall before it uses from again.
 func (l *Lender) Lend(from, to *window.Window, syntax *Syntax) *Piece {
-	size := max(cmp.Or(from.Size, window.Size)>>l.shrunk, 1)
-	seen := from.Split(to, size, func(text []byte) int {
-		if l.last == nil {
-			l.learn(text[:syntax.Joint(text[:min(len(text), longestJoint)])])
-		}
-		return l.guess(text, syntax.Closers)
-	})
-	if len(to.Buf) == 0 {
+	size := max(min(cmp.Or(from.Size, window.Size)>>l.shrunk, cap(from.Buf)-window.Padding), 1)
+	p := &Piece{lender: l, window: to, file: l.file, before: l.last}
+	var length, seen int
+	if l.file != nil {
+		p.Offset = l.last.End
+		length, seen = l.probe(l.file, p.Offset, from.Buf[:size], syntax.Closers)
+	} else {
+		p.Offset = from.Offset + int64(from.Pos)
+		to.Buf, seen = from.Split(to.Buf, size, func(text []byte) int { return l.guess(text, l.last == nil, syntax) })
+		length = len(to.Buf)
+	}
+	if length == 0 {
 		if seen == size {
 			l.backOff()
 		}
 		return nil
 	}
-	p := &Piece{Offset: to.Offset, At: to.At, End: from.Offset, EndAt: from.At, lender: l, text: to.Buf, settled: make(chan struct{})}
-	if l.last != nil {
-		p.before = l.last.settled
+	if l.last == nil && syntax.LastBoundary == nil {
+		l.file = from.Shared()
 	}
+	p.name, p.At, p.End = from.Name, from.At, p.Offset+int64(length)
+	p.placed, p.settled = make(chan struct{}), make(chan struct{})
 	l.last, l.penalty = p, max(l.penalty-1, 0)
 	return p
 }
 
-func (l *Lender) learn(joint []byte) {
-	if len(joint) > 0 && !slices.ContainsFunc(l.joints, func(known []byte) bool { return bytes.Equal(known, joint) }) {
-		l.joints = append(l.joints[max(len(l.joints)+1-maxJoints, 0):], slices.Clone(joint))
-	}
-}
-
-// guess returns the last place in text where a known joint follows a closer, or 0.
-func (l *Lender) guess(text []byte, closers string) int {
-	for end := len(text); len(l.joints) > 0; {
-		if end = bytes.LastIndexAny(text[:end], closers); end < 0 {
-			break
-		}
-		for _, joint := range l.joints {
-			if bytes.HasPrefix(text[end+1:], joint) {
-				return end + 1
-			}
-		}
-	}
-	return 0
-}
-
 func (l *Lender) backOff() { l.pause, l.penalty = l.penalty, min(2*l.penalty+3, maxPenalty) }
 
-// Recall waits until every piece is settled, and gives the text of those that were refused back to from.
+// Recall waits until every piece is settled, and has from go on behind the last that was accepted.
 func (l *Lender) Recall(from *window.Window) {
 	if l.last == nil {
 		return
 	}
 	pool.Await(l.last.settled)
-	if l.last = nil; !l.refused.Swap(false) {
-		return
+	offset, at, refused := l.last.End, l.last.EndAt, l.refused.Swap(nil)
+	if refused != nil {
+		offset, at = refused.Offset, refused.At
 	}
-	from.Unsplit(l.back, l.first.Offset, l.first.At)
-	if l.back = nil; l.verdict == TooMuch && l.shrunk < maxShrinks {
-		l.shrunk++
+	if l.file != nil {
+		from.MoveTo(offset, at)
 	} else {
+		from.Unsplit(l.back, at)
+	}
+	switch l.last, l.file, l.back = nil, nil, nil; {
+	case refused == nil:
+	case refused.verdict == TooMuch && l.shrunk < maxShrinks:
+		l.shrunk++
+	default:
 		l.joints = nil
 		l.backOff()
 	}
-}
-
-// Settle has judge read the piece, and waits for those before it. If all are good, accept has the
-// last word, before any later piece is settled.
-func (p *Piece) Settle(judge func() Verdict, accept func() bool) (accepted bool) {
-	defer close(p.settled)
-	verdict := Wrong
-	defer func() { // also after a panic, since others wait for this
-		if p.before != nil {
-			pool.Await(p.before)
-		}
-		l := p.lender
-		if accepted = verdict == Good && !l.refused.Load() && accept(); accepted {
-			return
-		}
-		if !l.refused.Swap(true) {
-			l.first, l.verdict = *p, verdict
-		}
-		l.back = append(l.back, p.text...)
-	}()
-	verdict = judge()
-	return
 }

@@ -65,6 +65,9 @@ func (s *Scanner) Recall() {
 
 // Judge has a function read p, which need not see where that has ended.
 func (p *Piece) Judge(read func() lend.Verdict) lend.Verdict {
+	if !p.loan.Fetch() {
+		return lend.Wrong
+	}
 	p.checkAll()
 	if verdict := read(); verdict != lend.Good || p.Ends(1) {
 		return verdict

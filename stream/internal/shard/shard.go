@@ -124,25 +124,29 @@ func (s *Share) Reader() io.Reader {
 	if s.IsLast() {
 		end = io.EOF
 	}
-	return &stretches{{io.NewSectionReader(s.file, 0, s.Head), window.ErrCut}, {io.NewSectionReader(s.file, s.From, s.To-s.From), end}}
+	return &reader{file: s.file, to: s.Head, end: window.ErrCut, next: &reader{file: s.file, offset: s.From, to: s.To, end: end}}
 }
 
-// stretches are read one after another, and each ends with an error of its own.
-type stretches []struct {
-	io.Reader
-	end error
+// reader is a window.File over one stretch, which ends with an error of its own, and then over the next.
+type reader struct {
+	file       io.ReaderAt
+	offset, to int64
+	end        error
+	next       *reader
 }
 
-func (all *stretches) Read(p []byte) (int, error) {
-	first := (*all)[0]
-	n, err := first.Read(p)
-	if err != io.EOF {
+func (r *reader) MoveTo(offset int64) { r.offset = offset }
+func (r *reader) Shared() io.ReaderAt { return io.NewSectionReader(r.file, 0, r.to) }
+
+func (r *reader) Read(p []byte) (int, error) {
+	n, err := r.Shared().ReadAt(p, r.offset)
+	if r.offset += int64(n); err != io.EOF {
 		return n, err
 	}
-	if len(*all) > 1 {
-		*all = (*all)[1:]
+	if err = r.end; r.next != nil {
+		*r = *r.next
 	}
-	return n, first.end
+	return n, err
 }
 
 // IsMuted reports whether what the run is doing is also done by an earlier one.

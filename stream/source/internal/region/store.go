@@ -154,6 +154,17 @@ func (r *storeReader) Read(p []byte) (n int, err error) {
 	return n, err
 }
 
+// MoveTo implements window.File.
+func (r *storeReader) MoveTo(offset int64) { r.offset = offset }
+
+// Shared implements window.File. If the store comes to rest, reads of the result fail.
+func (r *storeReader) Shared() io.ReaderAt {
+	if r.text == nil {
+		return nil
+	}
+	return r.file
+}
+
 func (s *store) readFile(p []byte, offset int64) (int, error) {
 	if offset >= s.size {
 		return 0, io.EOF
