@@ -1,10 +1,10 @@
 package fault
 
 import (
-	"bytes"
 	"encoding/binary"
-	"math/bits"
 	"slices"
+
+	"github.com/talstream/talstream/stream/internal/vector"
 )
 
 // Position is a place in an input. Lines and columns count from 1; columns are characters.
@@ -39,26 +39,17 @@ func (p Position) After(text []byte) Position {
 		p.Column += len(text)
 		return p
 	}
-	if lines := bytes.Count(text, []byte{'\n'}); lines > 0 {
-		end := bytes.LastIndexByte(text, '\n') + 1
-		p, text = Position{p.Line + lines + countLoneCRs(text[:end]), 1}, text[end:]
-	}
-	if lines := bytes.Count(text, []byte{'\r'}); lines > 0 {
-		p, text = Position{p.Line + lines, 1}, text[bytes.LastIndexByte(text, '\r')+1:]
-		if len(text) == 0 {
+	if lines := vector.LineEnds(text); lines > 0 {
+		end := len(text)
+		for text[end-1] != '\n' && text[end-1] != '\r' {
+			end--
+		}
+		if p = (Position{p.Line + lines, 1}); end == len(text) && text[end-1] == '\r' {
 			p.Column = 0
 		}
+		text = text[end:]
 	}
-	p.Column += len(text)
-	for ; len(text) >= 8; text = text[8:] {
-		w := binary.LittleEndian.Uint64(text)
-		p.Column -= bits.OnesCount64(w &^ (w << 1) & 0x8080808080808080) // continuation bytes
-	}
-	for _, c := range text {
-		if c&0xC0 == 0x80 {
-			p.Column--
-		}
-	}
+	p.Column += vector.Leads(text)
 	return p
 }
 
@@ -71,17 +62,4 @@ func isPrintable(text []byte) bool {
 		}
 	}
 	return !slices.ContainsFunc(text, func(c byte) bool { return c < ' ' || c >= 0x80 })
-}
-
-// countLoneCRs counts the CRs that no LF follows, in text that ends in an LF.
-func countLoneCRs(text []byte) (n int) {
-	for {
-		i := bytes.IndexByte(text, '\r')
-		if i < 0 {
-			return n
-		}
-		if text = text[i+1:]; text[0] != '\n' {
-			n++
-		}
-	}
 }

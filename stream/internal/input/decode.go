@@ -3,6 +3,7 @@ package input
 import (
 	"bytes"
 	"encoding/binary"
+	"math/bits"
 	"slices"
 	"unicode/utf16"
 	"unicode/utf8"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/talstream/talstream/stream/internal/charset"
 	"github.com/talstream/talstream/stream/internal/fault"
+	"github.com/talstream/talstream/stream/internal/vector"
 )
 
 // decoder converts a charset other than UTF-8, and fails on bytes that are not valid in it.
@@ -50,8 +52,9 @@ func (d decoder) decodeWide(dst, src []byte, atEOF bool) ([]byte, int, error) {
 	for i+d.Unit <= len(src) {
 		r, size := d.unit(src[i:]), d.Unit
 		if uint32(r) < utf8.RuneSelf {
-			dst = append(dst, byte(r))
-			i += size
+			if dst, i = append(dst, byte(r)), i+size; d.Unit == 2 {
+				dst, i = d.appendASCII(dst, src, i)
+			}
 			continue
 		}
 		if d.Unit == 2 && 0xD800 <= r && r < 0xDC00 {
@@ -74,6 +77,23 @@ func (d decoder) decodeWide(dst, src []byte, atEOF bool) ([]byte, int, error) {
 	return dst, i, nil
 }
 
+// appendASCII is the short path for UTF-16 from src[i] on, four characters at a time. It returns where it has stopped.
+func (d *decoder) appendASCII(dst, src []byte, i int) ([]byte, int) {
+	rotation := 0
+	if d.BigEndian {
+		rotation = -8
+	}
+	for ; i+8 <= len(src); i += 8 {
+		w := bits.RotateLeft64(binary.LittleEndian.Uint64(src[i:]), rotation)
+		if w&0xFF80FF80FF80FF80 != 0 {
+			break
+		}
+		w = (w | w>>8) & 0x0000FFFF0000FFFF
+		dst = binary.LittleEndian.AppendUint32(dst, uint32(w|w>>16))
+	}
+	return dst, i
+}
+
 func (d *decoder) unit(b []byte) rune {
 	switch {
 	case d.Unit == 2 && d.BigEndian:
@@ -90,7 +110,7 @@ func (d *decoder) unit(b []byte) rune {
 func (d decoder) singleByte(page *charmap.Charmap) converter {
 	return func(dst, src []byte, _ bool) ([]byte, int, error) {
 		for i := 0; i < len(src); {
-			n := asciiPrefix(src[i:])
+			n := vector.ASCII(src[i:])
 			dst = append(dst, src[i:i+n]...)
 			for i += n; i < len(src) && src[i] >= utf8.RuneSelf; i++ {
 				r := page.DecodeByte(src[i])

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/talstream/talstream/stream/internal/charset/meta"
+	"github.com/talstream/talstream/stream/internal/vector"
 
 	"github.com/talstream/talstream/stream/internal/charset"
 	"github.com/talstream/talstream/stream/internal/fault"
@@ -270,5 +271,5 @@ func (d *detector) readMeta() {
 // isPlainASCII is false for ISO-2022-JP, which has only ASCII bytes but escapes from ASCII.
 func isPlainASCII(head []byte) bool {
 	head = head[:min(len(head), meta.HeadSize)]
-	return asciiPrefix(head) == len(head) && bytes.IndexByte(head, 0x1b) < 0
+	return vector.ASCII(head) == len(head) && bytes.IndexByte(head, 0x1b) < 0
 }

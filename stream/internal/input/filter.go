@@ -1,10 +1,11 @@
 package input
 
 import (
-	"encoding/binary"
 	"io"
 	"time"
 	"unicode/utf8"
+
+	"github.com/talstream/talstream/stream/internal/vector"
 )
 
 const chunkSize = 64 << 10
@@ -69,23 +70,11 @@ func (f *filter) Read(p []byte) (int, error) {
 	return n, nil
 }
 
-// asciiPrefix returns how many bytes of ASCII start text.
-func asciiPrefix(text []byte) int {
-	n := 0
-	for n+8 <= len(text) && binary.LittleEndian.Uint64(text[n:])&0x8080808080808080 == 0 {
-		n += 8
-	}
-	for n < len(text) && text[n] < utf8.RuneSelf {
-		n++
-	}
-	return n
-}
-
 // validPrefix returns how many bytes of UTF-8 start text.
 func validPrefix(text []byte) int {
 	n := 0
 	for {
-		n += asciiPrefix(text[n:])
+		n += vector.ASCII(text[n:])
 		r, size := utf8.DecodeRune(text[n:])
 		if r == utf8.RuneError && size <= 1 {
 			return n

@@ -32,7 +32,7 @@ func (g *guesser) warning() *fault.Error {
 func (g *guesser) convert(dst, src []byte, atEOF bool) ([]byte, int, error) {
 	i := 0
 	for !g.isUTF8 {
-		if n := asciiPrefix(src[i:]); n > 0 {
+		if n := vector.ASCII(src[i:]); n > 0 {
 			dst = append(dst, src[i:i+n]...)
 			i += n
 			g.previous = src[i-1]

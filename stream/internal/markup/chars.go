@@ -1,6 +1,7 @@
 package markup
 
 import (
+	"strings"
 	"unicode/utf8"
 
 	"github.com/talstream/talstream/internal/xmlname"
@@ -75,11 +76,11 @@ func readReference(b []byte, i int) (ref reference) {
 		for start = i; i < len(b) && digit(b[i]) < base; i++ {
 			ref.char = min(ref.char*base+digit(b[i]), utf8.MaxRune+1)
 		}
+	} else if char, size := predefinedAt(b[i:]); size > 0 {
+		ref.char, i = char, i+size
 	} else {
 		i = nameEnd(b, i)
-		if ref.char = predefined(b[start:i]); ref.char == 0 {
-			ref.name = b[start:i]
-		}
+		ref.name = b[start:i]
 	}
 	if ref.ok = i > start && i < len(b) && b[i] == ';'; ref.ok {
 		i++
@@ -98,18 +99,20 @@ func digit(c byte) rune {
 	return 99
 }
 
-func predefined(name []byte) rune {
-	switch string(name) {
-	case "amp":
-		return '&'
-	case "lt":
-		return '<'
-	case "gt":
-		return '>'
-	case "quot":
-		return '"'
-	case "apos":
-		return '\''
+// predefinedAt returns the character of the predefined entity whose name and semicolon start text,
+// and the length of that name, or 0.
+func predefinedAt(text []byte) (char rune, size int) {
+	switch s := borrow.String(text); {
+	case strings.HasPrefix(s, "amp;"):
+		return '&', 3
+	case strings.HasPrefix(s, "lt;"):
+		return '<', 2
+	case strings.HasPrefix(s, "gt;"):
+		return '>', 2
+	case strings.HasPrefix(s, "quot;"):
+		return '"', 4
+	case strings.HasPrefix(s, "apos;"):
+		return '\'', 4
 	}
-	return 0
+	return 0, 0
 }

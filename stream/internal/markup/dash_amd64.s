@@ -429,14 +429,42 @@ text:
 	MOVQ $0x3B746F7571260000, AX // &quot;
 	CMPQ AX, DX
 	JEQ  note
+	MOVQ $0x3B736F7061260000, AX // &apos;
+	CMPQ AX, DX
+	JEQ  note
 
-	// A decimal reference, of up to five digits, to a character below the surrogates.
+	// A reference, of up to eight bytes, to a character below the surrogates.
 	SHRQ $16, DX
 	CMPW DX, $0x2326 // &#
 	JNE  out
 	MOVL $2, BX
 	XORL DX, DX
 	LEAQ (BUF)(P*1), R13
+	CMPB 2(R13), $'x'
+	JNE  digit
+	INCL BX
+
+hexDigit:
+	MOVBLZX (R13)(BX*1), AX
+	INCL    BX
+	SUBL    $'0', AX
+	CMPL    AX, $10
+	JB      hexValue
+	CMPL    AX, $11 // ;
+	JEQ     digitsEnd
+	MOVBLZX -1(R13)(BX*1), AX
+	ORL     $0x20, AX
+	SUBL    $'a', AX
+	CMPL    AX, $6
+	JAE     out
+	ADDL    $10, AX
+
+hexValue:
+	SHLL $4, DX
+	ADDL AX, DX
+	CMPL BX, $8
+	JB   hexDigit
+	JMP  out
 
 digit:
 	MOVBLZX (R13)(BX*1), AX

@@ -94,9 +94,11 @@ func (d *DTD) appendText(dst []byte, s string, lineEnds bool) (_ []byte, err err
 				}
 				dst = append(dst, text...)
 			}
-		case strings.HasPrefix(s, "&amp;"):
-			dst, size = append(dst, '&'), len("&amp;")
 		case s[0] == '&':
+			if char, n := predefinedAt(borrow.Bytes(s[1:])); n > 0 {
+				dst, size = append(dst, byte(char)), n+len("&;")
+				break
+			}
 			ref := readReference(borrow.Bytes(s), 0)
 			size = ref.end
 			dst, err = d.appendReference(dst, ref, d.appendText)

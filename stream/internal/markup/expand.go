@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"io"
 	"strings"
+
+	"github.com/talstream/talstream/stream/internal/borrow"
 )
 
 // AppendDetached appends content so that it means the same without the DTD: entities are
@@ -40,7 +42,7 @@ func (d *DTD) appendDetached(dst []byte, s string, lineEnds bool) (_ []byte, err
 
 func (d *DTD) appendDetachedReference(dst []byte, written string) ([]byte, error) {
 	name := []byte(written[1 : len(written)-1])
-	if name[0] == '#' || predefined(name) != 0 {
+	if _, size := predefinedAt(borrow.Bytes(written[1:])); name[0] == '#' || size > 0 {
 		return append(dst, written...), nil
 	}
 	e, text, err := d.resolve(name)

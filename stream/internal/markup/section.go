@@ -21,7 +21,11 @@ var (
 func (s *Scanner) enter(kind *section, content int) (event, error) {
 	start := s.Pos
 	s.inside, s.Pos = kind, content
-	s.note(otherMarkup)
+	if node := s.parentNode(); kind == cdata && node >= 0 && s.tree.Nodes[node].holds&oneCDATA == 0 {
+		s.note(oneCDATA)
+	} else {
+		s.note(otherMarkup)
+	}
 	ev, err := s.stepSection(s.Buf[:s.valid])
 	if s.inside != nil {
 		s.insideAt = s.Position(start)

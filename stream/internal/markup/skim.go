@@ -181,21 +181,9 @@ func (s *Scanner) skimText(p int) int {
 }
 
 // skimReference returns the end of a reference to a character that XML allows, or 0.
-func (s *Scanner) skimReference(p int) (end int) {
-	switch w := vector.BytesOf(s.Buf).Word(p + 1); {
-	case uint32(w) == 'a'|'m'<<8|'p'<<16|';'<<24:
-		end = p + 5
-	case w&0xFFFFFF == 'l'|'t'<<8|';'<<16, w&0xFFFFFF == 'g'|'t'<<8|';'<<16:
-		end = p + 4
-	case w&0xFFFFFFFFFF == 'q'|'u'<<8|'o'<<16|'t'<<24|';'<<32:
-		end = p + 6
-	default:
-		if ref := readReference(s.Buf[:s.valid], p); ref.ok && isChar(ref.char) {
-			end = ref.end
-		}
+func (s *Scanner) skimReference(p int) int {
+	if ref := readReference(s.Buf[:s.valid], p); ref.ok && isChar(ref.char) {
+		return ref.end
 	}
-	if end > s.valid {
-		return 0
-	}
-	return end
+	return 0
 }

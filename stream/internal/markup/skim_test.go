@@ -3,6 +3,7 @@ package markup
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -23,7 +24,7 @@ func randomElement(rng *rand.Rand, depth int) string {
 	}
 	text := func() (s string) {
 		for range rng.IntN(3) {
-			s += pick("text", "&amp;", "&lt;", "&gt;", "&quot;", "&#228;", "&#10;", "&#55295;", "&#x41;", "&#0000065;", ">", "]", "]]", "\n  ", strings.Repeat("long ", 10+rng.IntN(60)))
+			s += pick("text", "&amp;", "&lt;", "&gt;", "&quot;", "&#228;", "&#10;", "&#55295;", "&#x41;", "&#xd7Ff;", "&#xA;", "&#x1F600;", "&apos;", "<![CDATA[<c>]]>", "<![CDATA[]]]>", "<!--c-->", "&#0000065;", ">", "]", "]]", "\n  ", strings.Repeat("long ", 10+rng.IntN(60)))
 		}
 		return s
 	}
@@ -31,7 +32,7 @@ func randomElement(rng *rand.Rand, depth int) string {
 	tag := "<" + element
 	for i := range rng.IntN(3) * rng.IntN(4) {
 		quote := pick(`"`, "'")
-		tag += pick(" ", "\n", "  ", "\r\n\t") + pick(fmt.Sprint("k", i), name()) + pick("=", "=", " = ") + quote + text() + pick("", string(quote[0]^5)) + quote
+		tag += pick(" ", "\n", "  ", "\r\n\t") + pick(fmt.Sprint("k", i), name()) + pick("=", "=", " = ") + quote + text() + pick("", " k1=", " k1="+string(quote[0]^5)+"v", " k1 ", string(quote[0]^5)) + quote
 	}
 	if tag += pick("", " "); rng.IntN(4) == 0 {
 		return tag + "/>"
@@ -74,8 +75,8 @@ func TestSkimmingAgreesWithStepping(t *testing.T) {
 			tree.Nodes = make([]Node, 0, rng.IntN(20))
 			err := s.ParseTree(&tree, doc, fault.Start, cfg)
 			for i := range tree.Nodes {
-				if _, _, escaped := tree.Content(i); escaped && strings.Contains(doc[tree.Nodes[i].Content:tree.Nodes[i].Close], ">") {
-					t.Fatalf("%q: node %d is not escaped", doc, i)
+				if err == nil {
+					checkShortCuts(t, &tree, i)
 				}
 				tree.Nodes[i].holds &= otherMarkup | usualEscapes
 				if tree.Nodes[i].holds != 0 { // stepping does not tell the two apart
@@ -93,6 +94,29 @@ func TestSkimmingAgreesWithStepping(t *testing.T) {
 	}
 	if wellFormed < 1500 {
 		t.Errorf("only %d documents were well-formed", wellFormed)
+	}
+}
+
+// checkShortCuts checks those to the text and the attributes of a node.
+func checkShortCuts(t *testing.T, tree *Tree, node int) {
+	want, _ := tree.DTD.AppendText(nil, tree.Content(node))
+	wantEscaped, _ := Escape(nil, string(want), InText, nil)
+	if text, plain, escaped := tree.QuickText(node); plain && text != string(want) || escaped && text != string(wantEscaped) {
+		t.Fatalf("%q has the text %q, not %q", tree.Markup(node), want, text)
+	}
+	tag, nameLen := tree.Tag(node), int(tree.Nodes[node].NameLen)
+	for _, name := range []string{"k0", "k1", "k", "a", "name", "timestamp", "é"} {
+		want, has, _ := tree.DTD.Attribute(tag, nameLen, name)
+		if got, ok := tree.PlainAttribute(node, name); ok && (!has || got != want) {
+			t.Fatalf("%s has %s=%q, not %q", tag, name, want, got)
+		}
+		starts := slices.ContainsFunc(LexTag(nil, tag, false), func(a Attribute) bool {
+			at, _ := SeekAttribute(tag, 1+nameLen, name)
+			return a.Name == at && a.NameIn(tag) == name
+		})
+		if at, sure := SeekAttribute(tag, 1+nameLen, name); sure && (has && !starts || !has && at != 0) {
+			t.Fatalf("%s: %s is not at %d", tag, name, at)
+		}
 	}
 }
 

@@ -86,6 +86,29 @@ func Quoted(tag string) iter.Seq2[int, int] {
 	}
 }
 
+// SeekAttribute is the short cut to one attribute of a well-formed XML start tag, whose name ends at an
+// index. It returns where that begins, if it is written as name="value", or 0 if the tag lacks it. It
+// may not be sure.
+//
+// Text that looks like that can also stand in a value: in single quotes, or right at the end of double ones.
+func SeekAttribute(tag string, nameEnd int, name string) (at int, sure bool) {
+	for at = nameEnd; ; {
+		at += vector.WordOrApostrophe(tag[at:], name) + 1
+		switch end := at + len(name); {
+		case end >= len(tag):
+			return 0, true
+		case tag[at-1] == '\'':
+			if tag[at-2] == '=' || tag[at-2] <= ' ' { // it may open a value
+				return 0, false
+			}
+		case tag[end] == '=' && tag[at:end] == name:
+			return at, tag[end+1] == '"' && !endsName[tag[end+2]]
+		case tag[end] <= ' ' && tag[at:end] == name:
+			return 0, false
+		}
+	}
+}
+
 // NameBetween returns the bounds of the name of an attribute, given where what comes before it ends and where its value opens.
 func NameBetween(tag string, end, opener int) (from, to int) {
 	from, to = end+1, opener-1

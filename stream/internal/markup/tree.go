@@ -36,7 +36,8 @@ type holds uint8
 const (
 	usualEscapes holds = 1 << iota // &amp;, &lt; or &gt;
 	bareAngle                      // a ">"
-	otherMarkup                    // other references, CDATA, comments or instructions
+	oneCDATA                       // a CDATA section; a second is otherMarkup
+	otherMarkup                    // other references, comments or instructions
 )
 
 // Reset empties t and keeps its memory, unless an unusual record made that large.
@@ -114,15 +115,29 @@ func (t *Tree) Markup(node int) string {
 	return borrow.String(t.Text[n.Start:n.End])
 }
 
-// Content returns what is between a node's tags. It is plain if that is the node's text as it
-// stands, and escaped if it is just what Escape would make of that text.
-func (t *Tree) Content(node int) (content string, plain, escaped bool) {
+// Content returns what is between a node's tags.
+func (t *Tree) Content(node int) string {
 	n := &t.Nodes[node]
-	text := t.Text[n.Content:n.Close]
-	if int(n.After) == node+1 && !(t.hasCR && bytes.IndexByte(text, '\r') >= 0) {
-		plain, escaped = n.holds&^bareAngle == 0, n.holds&^usualEscapes == 0
+	return borrow.String(t.Text[n.Content:n.Close])
+}
+
+// IsPlain reports whether it is plain to see that the Content of a node is its text.
+func (t *Tree) IsPlain(node int) bool {
+	n := &t.Nodes[node]
+	return int(n.After) == node+1 && n.holds&^bareAngle == 0 && !t.hasCR
+}
+
+// QuickText is the short cut to the text of a node. The result is plain if it is that text, and
+// escaped if it is just what Escape would make of that. If it is neither, it is the Content.
+func (t *Tree) QuickText(node int) (text string, plain, escaped bool) {
+	n, text := &t.Nodes[node], t.Content(node)
+	switch {
+	case int(n.After) != node+1 || t.hasCR && strings.IndexByte(text, '\r') >= 0:
+		return text, false, false
+	case n.holds&^bareAngle == oneCDATA && text[0] == '<' && strings.HasSuffix(text, "]]>"): // that cannot stand in text
+		return text[len("<![CDATA[") : len(text)-len("]]>")], true, false
 	}
-	return borrow.String(text), plain, escaped
+	return text, n.holds&^bareAngle == 0, n.holds&^usualEscapes == 0
 }
 
 // shortTag is the size up to which a loop over bytes finds the first value sooner than vectors do.
@@ -141,6 +156,11 @@ func (t *Tree) PlainAttribute(node int, name string) (value string, ok bool) {
 			closer++
 		}
 		return tag[first+2 : closer], tag[closer] == '"'
+	}
+	if at, sure := SeekAttribute(tag, 1+end, name); sure && at > 0 {
+		value = tag[at+len(name)+len(`="`):]
+		n := vector.Special(value)
+		return value[:n], value[n] == '"'
 	}
 	for opener, closer := range Quoted(tag) {
 		if from := opener - 1 - len(name); from > end && tag[from] == name[0] && tag[from-1] <= ' ' && tag[from:opener-1] == name && tag[opener-1] == '=' {

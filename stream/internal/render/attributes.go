@@ -2,6 +2,7 @@ package render
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/markup"
@@ -142,25 +143,68 @@ func (c *Change) WriteTag(t *markup.StartTag, opened bool) error {
 // EditTag is WriteTag for an XML tag that has not been split, whose name has some length and
 // stays, and that is not opened. What stays of it is copied in runs.
 func (c *Change) EditTag(tag string, nameLen int) error {
-	out, copied, end := c.r.Out, 0, 1+nameLen
-	for opener, closer := range markup.Quoted(tag) {
-		from, to := markup.NameBetween(tag, end, opener)
-		if a := c.find(tag[from:to]); a != nil {
-			if a.matched = true; copied < end {
-				out.Markup(tag[copied:end])
+	if !c.seekAll(tag, 1+nameLen) {
+		c.found = c.found[:0]
+		end := 1 + nameLen
+		for opener, closer := range markup.Quoted(tag) {
+			from, to := markup.NameBetween(tag, end, opener)
+			if a := c.find(tag[from:to]); a != nil {
+				c.found = append(c.found, found{a, from, closer + 1})
 			}
-			if copied = closer + 1; !a.removes() {
-				if err := c.writeAttribute(a, tag[end:from], tag[from:to], tag[from:copied]); err != nil {
-					return err
-				}
+			end = closer + 1
+		}
+	}
+	out, copied := c.r.Out, 0
+	for i := range c.found {
+		f := &c.found[i]
+		space := f.from - 1
+		for tag[space-1] <= ' ' {
+			space--
+		}
+		if f.matched = true; copied < space {
+			out.Markup(tag[copied:space])
+		}
+		if copied = f.end; !f.removes() {
+			if err := c.writeAttribute(f.assignment, tag[space:f.from], f.Name, tag[f.from:f.end]); err != nil {
+				return err
 			}
 		}
-		end = closer + 1
 	}
-	out.Markup(tag[copied:end])
+	tail := markup.TagTail(tag)
+	out.Markup(tag[copied:tail])
 	err := c.WriteNewAttributes()
-	out.Markup(tag[end:])
+	out.Markup(tag[tail:])
 	return err
+}
+
+// found is an assignment, and the bounds of its attribute in a tag.
+type found struct {
+	*assignment
+	from, end int
+}
+
+// seekAll sets c.found, in the order of the tag, unless it is quicker or safer to go through all of that.
+func (c *Change) seekAll(tag string, nameEnd int) bool {
+	const bytesPerSearch = 24
+	if c.found = c.found[:0]; len(c.set) > min(len(tag)/bytesPerSearch, fewAssignments) {
+		return false
+	}
+	for i := range c.set {
+		a := &c.set[i]
+		from, sure := markup.SeekAttribute(tag, nameEnd, a.Name)
+		if !sure {
+			return false
+		} else if from == 0 {
+			continue
+		}
+		value, place := from+len(a.Name)+len(`="`), len(c.found)
+		for c.found = append(c.found, found{}); place > 0 && c.found[place-1].from > from; place-- {
+			c.found[place] = c.found[place-1]
+		}
+		f := &c.found[place]
+		f.assignment, f.from, f.end = a, from, value+strings.IndexByte(tag[value:], '"')+1
+	}
+	return true
 }
 
 // writeAttributes writes the rest of a tag whose attributes have been matched.

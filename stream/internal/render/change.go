@@ -16,6 +16,7 @@ type Change struct {
 	state
 	set     []assignment
 	matches []*assignment // for each attribute of the tag that is being written
+	found   []found       // the same, if that has not been split
 }
 
 // state is the part of a Change that keeps no memory for reuse.

@@ -52,12 +52,34 @@ func Quotes(s string) uint64 {
 	return quotesPortable(s)
 }
 
-// candidate returns the index of the first byte that may be one of s, or the length of text.
-func (s *Stops) candidate(text string) int {
-	if HasAVX2 && mayLoad(text, len(text)+32) {
-		return candidateAVX2(s, text)
+// WordOrApostrophe returns the index of the first apostrophe in s, or of the first blank that word may
+// follow, or else the length of s. It looks only at the ends of the word, and only where that would fit.
+func WordOrApostrophe(s, word string) int {
+	if n := len(s) - len(word); HasAVX2 && n > 0 && mayLoad(s, len(s)+32) {
+		if i := wordOrApostropheAVX2(s[:n], word); i < n {
+			return i
+		}
+		return len(s)
 	}
-	return s.candidatePortable(text)
+	return wordOrApostrophePortable(s, word)
+}
+
+// LineEnds counts those of text: each LF, and each CR that no LF follows.
+func LineEnds(text []byte) int {
+	if bulk := (len(text) - 1) &^ 31; HasAVX2 && bulk > 0 {
+		return lineEndsAVX2(text[:bulk]) + lineEndsPortable(text[bulk:])
+	}
+	return lineEndsPortable(text)
+}
+
+// Append appends text up to the first of s, and returns how much that is.
+func (s *Stops) Append(dst []byte, text string) ([]byte, int) {
+	if HasAVX2 && cap(dst)-len(dst) > len(text)+32 && mayLoad(text, len(text)+32) {
+		if n := copyToCandidateAVX2(s, &dst[:cap(dst)][len(dst)], text); n == len(text) || s.has[text[n]] {
+			return dst[:len(dst)+n], n
+		}
+	}
+	return s.appendPortable(dst, text)
 }
 
 // mayLoad reports whether n bytes from the start of s end in a page that s has a part in.
@@ -70,8 +92,20 @@ func mayLoad(s string, n int) bool {
 //go:noescape
 func quotesAVX2(s string) uint64
 
+// wordOrApostropheAVX2 reads past s by the length of word, and 32 bytes more.
+//
 //go:noescape
-func candidateAVX2(s *Stops, text string) int
+func wordOrApostropheAVX2(s, word string) int
+
+// lineEndsAVX2 needs a positive multiple of 32 bytes, and looks at one more.
+//
+//go:noescape
+func lineEndsAVX2(text []byte) int
+
+// copyToCandidateAVX2 stops at the first byte that may be one of s. It may write 32 bytes more than text has.
+//
+//go:noescape
+func copyToCandidateAVX2(s *Stops, dst *byte, text string) int
 
 // copyPlainAVX2 may write 32 bytes more than s has. It returns -1 rather than read from the next page.
 //

@@ -258,7 +258,8 @@ decline:
 
 DATA quotes<>+0(SB)/4, $0x22222222
 DATA quotes<>+4(SB)/4, $0x27272727
-GLOBL quotes<>(SB), RODATA|NOPTR, $8
+DATA quotes<>+8(SB)/4, $0x20202020
+GLOBL quotes<>(SB), RODATA|NOPTR, $12
 
 // QUOTES sets a bit of a register for each quote among 32 bytes.
 #define QUOTES(from, to) \
@@ -285,11 +286,76 @@ TEXT ·quotesAVX2(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func candidateAVX2(s *Stops, text string) int
-TEXT ·candidateAVX2(SB), NOSPLIT, $0-32
+// func wordOrApostropheAVX2(s, word string) int
+TEXT ·wordOrApostropheAVX2(SB), NOSPLIT, $0-40
+	MOVQ         s_base+0(FP), SI
+	MOVQ         s_len+8(FP), CX
+	MOVQ         word_base+16(FP), BX
+	MOVQ         word_len+24(FP), DI
+	VPBROADCASTB (BX), Y4
+	VPBROADCASTB -1(BX)(DI*1), Y5
+	VPBROADCASTD quotes<>+4(SB), Y6
+	VPBROADCASTD quotes<>+8(SB), Y7
+	ADDQ         SI, DI
+	XORL         DX, DX
+
+block:
+	VMOVDQU   (SI)(DX*1), Y0
+	VPCMPEQB  1(SI)(DX*1), Y4, Y1
+	VPCMPEQB  (DI)(DX*1), Y5, Y2
+	VPAND     Y2, Y1, Y1
+	VPMINUB   Y0, Y7, Y2
+	VPCMPEQB  Y0, Y2, Y2
+	VPAND     Y2, Y1, Y1
+	VPCMPEQB  Y0, Y6, Y2
+	VPOR      Y2, Y1, Y1
+	VPMOVMSKB Y1, AX
+	TZCNTL    AX, AX
+	JCC       found
+	ADDQ      $32, DX
+	CMPQ      DX, CX
+	JB        block
+
+found:
+	ADDQ    AX, DX
+	CMPQ    DX, CX
+	CMOVQHI CX, DX
+	MOVQ    DX, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func lineEndsAVX2(text []byte) int
+TEXT ·lineEndsAVX2(SB), NOSPLIT, $0-32
+	MOVQ text_base+0(FP), SI
+	MOVQ text_len+8(FP), CX
+	ADDQ SI, CX
+	SPLAT(0x0A, X4, Y4)
+	SPLAT(0x0D, X5, Y5)
+	XORL DX, DX
+
+block:
+	VMOVDQU   (SI), Y0
+	VPCMPEQB  1(SI), Y4, Y1
+	VPCMPEQB  Y0, Y5, Y2
+	VPANDN    Y2, Y1, Y1
+	VPCMPEQB  Y0, Y4, Y0
+	VPOR      Y0, Y1, Y0
+	VPMOVMSKB Y0, AX
+	POPCNTL   AX, AX
+	ADDQ      AX, DX
+	ADDQ      $32, SI
+	CMPQ      SI, CX
+	JB        block
+	MOVQ      DX, ret+24(FP)
+	VZEROUPPER
+	RET
+
+// func copyToCandidateAVX2(s *Stops, dst *byte, text string) int
+TEXT ·copyToCandidateAVX2(SB), NOSPLIT, $0-40
 	MOVQ         s+0(FP), BX
-	MOVQ         text_base+8(FP), SI
-	MOVQ         text_len+16(FP), CX
+	MOVQ         dst+8(FP), DI
+	MOVQ         text_base+16(FP), SI
+	MOVQ         text_len+24(FP), CX
 	VPBROADCASTQ Stops_first(BX), Y4
 	VPBROADCASTQ Stops_second(BX), Y5
 	VPBROADCASTQ Stops_below(BX), Y6
@@ -297,6 +363,7 @@ TEXT ·candidateAVX2(SB), NOSPLIT, $0-32
 
 block:
 	VMOVDQU   (SI)(DX*1), Y0
+	VMOVDQU   Y0, (DI)(DX*1)
 	VPCMPEQB  Y0, Y4, Y1
 	VPCMPEQB  Y0, Y5, Y2
 	VPOR      Y1, Y2, Y1
@@ -318,6 +385,6 @@ found:
 limit:
 	CMPQ    DX, CX
 	CMOVQHI CX, DX
-	MOVQ    DX, ret+24(FP)
+	MOVQ    DX, ret+32(FP)
 	VZEROUPPER
 	RET

@@ -86,8 +86,12 @@ func TestSearchesAtPageEdges(t *testing.T) {
 		atEdges(pages, length, func(text []byte) {
 			fill(text, "ab'c")
 			s := borrow.String(text)
-			if stops.Index(s) != length || Quotes(s) != quotesPortable(s) {
-				t.Fatalf("%d bytes: got %d and %b", length, stops.Index(s), Quotes(s))
+			_, n := stops.Append(make([]byte, 0, 200), s)
+			if n != length || Quotes(s) != quotesPortable(s) || LineEnds(text) != 0 {
+				t.Fatalf("%d bytes: got %d, %b and %d", length, n, Quotes(s), LineEnds(text))
+			}
+			if fill(text, "a b"); WordOrApostrophe(s, "word") != length {
+				t.Fatalf("%d bytes: found a word", length)
 			}
 		})
 	}

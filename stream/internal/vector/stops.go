@@ -32,7 +32,13 @@ func (s *Stops) Index(text string) int {
 	}
 }
 
-func (s *Stops) candidatePortable(text string) int {
+func (s *Stops) appendPortable(dst []byte, text string) ([]byte, int) {
+	n := s.Index(text)
+	return append(dst, text[:n]...), n
+}
+
+// candidate returns the index of the first byte that may be one of s, or the length of text.
+func (s *Stops) candidate(text string) int {
 	i := 0
 	for ; i+8 <= len(text); i += 8 {
 		word := binary.LittleEndian.Uint64(borrow.Bytes(text[i:]))
@@ -46,21 +52,4 @@ func (s *Stops) candidatePortable(text string) int {
 		i++
 	}
 	return i
-}
-
-func quotesPortable(s string) (found uint64) {
-	s = s[:min(len(s), 64)]
-	nonZero := func(w uint64) uint64 { return (w&^highs + 0x7F*ones) | w }
-	i := 0
-	for ; i+8 <= len(s); i += 8 {
-		w := binary.LittleEndian.Uint64(borrow.Bytes(s[i:]))
-		marks := ^(nonZero(w^'"'*ones) & nonZero(w^'\''*ones)) & highs
-		found |= (marks >> 7) * 0x0102040810204080 >> 56 << i
-	}
-	for ; i < len(s); i++ {
-		if s[i] == '"' || s[i] == '\'' {
-			found |= 1 << i
-		}
-	}
-	return found
 }

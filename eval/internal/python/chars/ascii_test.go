@@ -9,7 +9,7 @@ import (
 
 func TestRunsOfASCIIAgreeWithSingleCharacters(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		pieces := rapid.SampledFrom([]string{"Az@[`{", "eight ch", " ", "\x1c", "\x00", "\u0085", "\u00a0", "\u2003", "é", "É", "東", "\xed\xa0\x80"})
+		pieces := rapid.SampledFrom([]string{"Az@[`{", "eight ch", " ", "\x1c", "\x00", "\u0085", "\u00a0", "\u2003", "é", "É", "жЯ ы", "ſ", "Ⱥ", "東", "\xed\xa0\x80"})
 		s := strings.Join(rapid.SliceOf(pieces).Draw(t, "pieces"), "")
 		n, lower, upper := 0, []byte{}, []byte{}
 		for i, r := range All(s) {

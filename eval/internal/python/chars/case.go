@@ -33,16 +33,52 @@ var expansions = sync.OnceValue(func() map[rune]expansion {
 	return table
 })
 
+// alphabets has the cases of the characters of two bytes, such as Greek and Cyrillic, which package
+// unicode would search for.
+var alphabets = sync.OnceValue(func() *[1 << 11]struct{ upper, lower rune } {
+	table := new([1 << 11]struct{ upper, lower rune })
+	for r := range rune(len(table)) {
+		table[r].upper, table[r].lower = unicode.ToUpper(r), unicode.ToLower(r)
+	}
+	return table
+})
+
+// appendAlphabet appends, in one case, the run of such characters and spaces that s begins with, as
+// far as each stays one character. It returns the length of that.
+func appendAlphabet(dst []byte, s string, upper bool) ([]byte, int) {
+	table, i := alphabets(), 0
+	for ; i+1 < len(s); i++ {
+		if s[i] == ' ' {
+			dst = append(dst, ' ')
+			continue
+		}
+		r := rune(s[i]&0x1F)<<6 | rune(s[i+1]&0x3F)
+		other := table[r].lower
+		if upper {
+			other = table[r].upper
+		}
+		if s[i]-0xC2 >= 0xE0-0xC2 || utf8.RuneStart(s[i+1]) || other < utf8.RuneSelf || other >= rune(len(table)) || r == 'Σ' || mayExpand(r) {
+			break
+		}
+		dst, i = append(dst, 0xC0|byte(other>>6), 0x80|byte(other&0x3F)), i+1
+	}
+	return dst, i
+}
+
 // AppendUpper appends s.upper().
 func AppendUpper(dst []byte, s string) []byte {
 	for size := 0; s != ""; s = s[size:] {
-		var r rune
-		switch r, size = Decode(s); {
-		case r < utf8.RuneSelf:
+		if s[0] < utf8.RuneSelf {
 			dst, size = appendRecased(dst, s, 'a')
-		case mayExpand(r):
+			continue
+		}
+		if dst, size = appendAlphabet(dst, s, true); size > 0 {
+			continue
+		}
+		var r rune
+		if r, size = Decode(s); mayExpand(r) {
 			dst = append(dst, expansions()[r].upper...)
-		default:
+		} else {
 			dst = Append(dst, unicode.ToUpper(r))
 		}
 	}
@@ -54,6 +90,9 @@ func AppendLower(dst []byte, s string) []byte {
 	for i, size := 0, 0; i < len(s); i += size {
 		if s[i] < utf8.RuneSelf {
 			dst, size = appendRecased(dst, s[i:], 'A')
+			continue
+		}
+		if dst, size = appendAlphabet(dst, s[i:], false); size > 0 {
 			continue
 		}
 		var r rune

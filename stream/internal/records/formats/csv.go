@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/talstream/talstream/stream/internal/vector"
@@ -15,16 +16,14 @@ var (
 )
 
 func appendCSV(dst []byte, text string, guard bool) []byte {
-	quoted := needsQuotes.Index(text) < len(text)
-	if quoted {
-		dst = append(dst, '"')
-	}
+	start := len(dst)
 	if guard && text != "" && startsFormula[text[0]] && !isSignedNumber(text) {
 		dst = append(dst, Guard)
 	}
-	if !quoted {
-		return append(dst, text...)
+	if plain, n := needsQuotes.Append(dst, text); n == len(text) {
+		return plain
 	}
+	dst = slices.Insert(dst, start, '"')
 	for more := true; more; {
 		var before string
 		before, text, more = strings.Cut(text, `"`)

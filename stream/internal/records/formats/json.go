@@ -92,7 +92,11 @@ func (e *Encoder) appendItems(dst []byte, v scope.Value, env *scope.Env) ([]byte
 
 // appendElement appends a node as xmltodict would. Names in XML need no escapes.
 func (c *Converter) appendElement(dst []byte, id int32) (_ []byte, err error) {
-	n, attributes := &c.nodes[id], c.attributesOf(id)
+	n := &c.nodes[id]
+	if n.isPlain && n.content == n.nameEnd+1 && n.content < n.contentEnd {
+		return appendString(dst, c.markup[n.content:n.contentEnd]), nil
+	}
+	attributes := c.attributesOf(id)
 	if n.child == 0 && len(attributes) == 0 {
 		text, err := c.text(id)
 		if text == "" {
@@ -153,8 +157,8 @@ var needsEscape = func() *vector.Stops {
 func appendString(dst []byte, s string) []byte {
 	const hex = "0123456789abcdef"
 	for dst = append(dst, '"'); ; {
-		i := needsEscape.Index(s)
-		if dst = append(dst, s[:i]...); i == len(s) {
+		var i int
+		if dst, i = needsEscape.Append(dst, s); i == len(s) {
 			return append(dst, '"')
 		}
 		switch c := s[i]; c {

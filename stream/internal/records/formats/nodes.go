@@ -83,18 +83,22 @@ func startTag(s string) (nameEnd, end int) {
 func (c *Converter) adopt(t *markup.Tree, top int) int32 {
 	from, text := t.Nodes[top:t.Nodes[top].After], borrow.String(t.Text)
 	nodes := slices.Grow(c.nodes[:0], len(from)+1)[:len(from)+1]
-	clear(nodes)
+	nodes[0] = node{}
 	for i := range from {
 		f, n := &from[i], &nodes[i+1]
 		n.word, n.start, n.nameEnd, n.content, n.contentEnd = f.Word(), f.Start, f.Start+1+f.NameLen, f.Content, f.Close
-		at, link := f.Content, &n.child
-		for child := top + i + 1; child < int(f.After); child = int(t.Nodes[child].After) {
-			n.hasText = n.hasText || hasText(text[at:t.Nodes[child].Start])
-			*link = int32(child - top + 1)
-			at, link = t.Nodes[child].End, &nodes[*link].sibling
+		n.child, n.sibling, n.same, n.position, n.hasText = 0, 0, 0, 0, false
+		if after := int(f.After) - top; after < len(from) && from[after].Parent == f.Parent {
+			n.sibling = int32(after + 1)
 		}
-		n.hasText = n.hasText || hasText(text[at:f.Close])
-		_, n.isPlain, _ = t.Content(top + i)
+		at := f.Content
+		if n.isPlain = t.IsPlain(top + i); int(f.After) > top+i+1 {
+			n.child = int32(i + 2)
+			for child := top + i + 1; child < int(f.After) && !n.hasText; child = markup.Sibling(t.Nodes, child) {
+				at, n.hasText = t.Nodes[child].End, hasText(text[at:t.Nodes[child].Start])
+			}
+		}
+		n.hasText = n.hasText || at < f.Close && (text[at] > '<' || hasText(text[at:f.Close]))
 	}
 	c.markup, c.nodes = text, nodes
 	return 1

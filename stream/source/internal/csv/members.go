@@ -14,6 +14,8 @@ import (
 type members struct {
 	rows
 	base int64 // the offset of the text in the input
+
+	piece *walker // that they are read by, if they are lent
 }
 
 func (m *members) Reset() {

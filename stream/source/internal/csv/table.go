@@ -7,6 +7,7 @@ import (
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/keyed"
+	"github.com/talstream/talstream/stream/internal/vector"
 	"github.com/talstream/talstream/stream/internal/window"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
@@ -15,6 +16,7 @@ import (
 type table struct {
 	format.Config
 	layout  *Layout
+	classes *vector.Classes        // nil unless rows can be skimmed
 	first   format.Point           // of the rows
 	columns map[string]int         // by name
 	quick   [1 << quickBits]uint16 // a column and 1, at the quickPlace of its name
@@ -68,6 +70,9 @@ func Open(cfg format.Config, settings Settings) (format.Format, error) {
 			t.Warn(fault.At(t.Name, fault.Position{}, "two columns are named %q, and the name means the first", name).
 				WithHint(fmt.Sprintf("row/%d is the other", i)))
 		}
+	}
+	if !t.Plain {
+		t.classes = t.layout.newClasses()
 	}
 	t.first = format.Point{Offset: int64(t.layout.Start), At: w.Position(t.layout.Start)}
 	return t, nil

@@ -3,6 +3,8 @@ package csv
 import (
 	"errors"
 
+	"github.com/talstream/talstream/stream/internal/lend"
+	"github.com/talstream/talstream/stream/internal/vector"
 	"github.com/talstream/talstream/stream/internal/window"
 	"github.com/talstream/talstream/stream/source/internal/format"
 )
@@ -10,7 +12,11 @@ import (
 // walker is the format.Walker of a table.
 type walker struct {
 	window.Window
-	table *table
+	table  *table
+	lender lend.Lender
+
+	bitmaps    vector.Bitmaps
+	classified stretch // that they are of
 
 	// The row that next found.
 	cells []Cell
@@ -18,34 +24,66 @@ type walker struct {
 	bad   error
 }
 
-func (w *walker) Seek(_ format.Container, p format.Point) { w.Reset(w.table.From(p)) }
+type stretch struct {
+	offset int64
+	length int
+}
+
+func (w *walker) Seek(_ format.Container, p format.Point) {
+	w.Reset(w.table.From(p))
+	w.classified = stretch{}
+}
+
 func (w *walker) Here() format.Point {
 	return format.Point{Offset: w.Offset + int64(w.Pos), At: w.Position(w.Pos)}
 }
 func (w *walker) Consumed() int64 { return w.Offset }
 
-// add takes the next size bytes as a row whose cells start at first.
+// add takes the next size bytes as a row whose cells start at first, or for -1 as an empty row.
+// Their text is left to copyTo.
 func (w *walker) add(m *members, size, first int) {
-	if len(m.text) == 0 {
+	if len(m.held) == 0 {
 		m.at, m.base = w.Position(w.Pos), w.Offset+int64(w.Pos)
-		m.text = window.Reserve(m.text, min(cap(w.Buf), window.Size))
 	}
-	start := len(m.text)
-	m.text = append(m.text, w.Buf[w.Pos:][:size]...)
+	start := int32(w.Offset + int64(w.Pos) - m.base)
 	if w.Pos += size; first >= 0 {
-		m.held = append(m.held, heldRow{int32(start), int32(start + size), int32(first)})
+		m.held = append(m.held, heldRow{start, start + int32(size), int32(first)})
+	}
+}
+
+// copyTo gives m the text that has been consumed from an index on.
+func (w *walker) copyTo(m *members, from int) {
+	if from < w.Pos {
+		m.text = append(window.Reserve(m.text, min(cap(w.Buf), window.Size)), w.Buf[from:w.Pos]...)
 	}
 }
 
 func (w *walker) Gather(into format.Members) {
-	for m := into.(*members); w.Pos < len(w.Buf) && len(m.cells) < 2*format.MaxNodes; {
-		first := len(m.cells)
-		cells, size, err := w.table.layout.Row(w.Buf[w.Pos:], w.Ended, m.cells)
+	m, from := into.(*members), w.Pos
+	w.frame(m)
+	w.copyTo(m, from)
+}
+
+// frame adds the rows that are whole in the window, and right.
+func (w *walker) frame(m *members) {
+	layout, classes := w.table.layout, w.table.classes
+	if now := (stretch{w.Offset, len(w.Buf)}); classes != nil && now != w.classified && w.Pos < len(w.Buf) {
+		w.bitmaps.Classify(classes, w.Buf, 0)
+		w.classified = now
+	}
+	for w.Pos < len(w.Buf) && len(m.cells) < 2*format.MaxNodes {
+		first, cells, size, err := len(m.cells), m.cells, 0, error(nil)
+		if classes != nil {
+			cells, size = layout.skim(w.Buf, &w.bitmaps, w.Pos, cells)
+		}
+		if size == 0 {
+			cells, size, err = layout.Row(w.Buf[w.Pos:], w.Ended, cells)
+		}
 		if err != nil || size > w.table.Limits.Record || len(cells) == first && len(m.held) == 0 {
 			return
 		}
 		if m.cells = cells; len(cells) == first {
-			first = -1 // an empty row
+			first = -1
 		}
 		w.add(m, size, first)
 	}
@@ -85,6 +123,7 @@ func (w *walker) Hold(into format.Members, limit int, tolerant bool) (ok bool, b
 	m := into.(*members)
 	m.cells = append(m.cells, w.cells...)
 	w.add(m, w.size, 0)
+	w.copyTo(m, w.Pos-w.size)
 	return true, w.bad, nil
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/keyed"
+	"github.com/talstream/talstream/stream/internal/lend"
 	"github.com/talstream/talstream/stream/internal/window"
 )
 
@@ -115,6 +116,19 @@ type Lender interface {
 	Lend(m Members) (frame func(accept func(from, to Point)))
 	// Recall must come between Lend and any method of the Walker. It waits for all those calls.
 	Recall()
+}
+
+// Framing returns the result of Lend for a piece, which may be nil, whose points need no State.
+func Framing(piece *lend.Piece, judge func() lend.Verdict) func(accept func(from, to Point)) {
+	if piece == nil {
+		return nil
+	}
+	return func(accept func(from, to Point)) {
+		piece.Settle(judge, func() bool {
+			accept(Point{Offset: piece.Offset, At: piece.At}, Point{Offset: piece.End, At: piece.EndAt})
+			return true
+		})
+	}
 }
 
 // Head is the beginning of a member.

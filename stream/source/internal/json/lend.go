@@ -33,24 +33,15 @@ func (w *walker) Lend(held format.Members) func(accept func(from, to format.Poin
 	p := m.piece
 	p.cfg, p.in, p.limits, p.moved = w.cfg, w.in, w.limits, true
 	w.moved, w.kept = true, -1
-	loan := w.lender.Lend(&w.Window, &p.Window, joints)
-	if loan == nil {
-		return nil
-	}
-	return func(accept func(from, to format.Point)) {
-		loan.Settle(func() lend.Verdict {
-			switch p.Gather(m); {
-			case p.Pos == len(p.Buf):
-				return lend.Good
-			case len(m.nodes) >= format.MaxNodes:
-				return lend.TooMuch
-			}
-			return lend.Wrong
-		}, func() bool {
-			accept(format.Point{Offset: loan.Offset, At: loan.At}, format.Point{Offset: loan.End, At: loan.EndAt})
-			return true
-		})
-	}
+	return format.Framing(w.lender.Lend(&w.Window, &p.Window, joints), func() lend.Verdict {
+		switch p.Gather(m); {
+		case p.Pos == len(p.Buf):
+			return lend.Good
+		case len(m.nodes) >= format.MaxNodes:
+			return lend.TooMuch
+		}
+		return lend.Wrong
+	})
 }
 
 func (w *walker) Recall() {

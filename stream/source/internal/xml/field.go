@@ -33,7 +33,7 @@ steps:
 		}
 		return "", scope.Declined
 	}
-	switch text, plain, escaped := t.Content(node); {
+	switch text, plain, escaped := t.QuickText(node); {
 	case escaped && asContent:
 		return text, scope.Escaped
 	case plain:

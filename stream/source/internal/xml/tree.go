@@ -121,7 +121,7 @@ func entityFault(err error) error {
 }
 
 func (t *values) Text(at int64, env *scope.Env) (string, error) {
-	content, plain, _ := t.Content(set(at).node())
+	content, plain, _ := t.QuickText(set(at).node())
 	if plain {
 		return content, nil
 	}
