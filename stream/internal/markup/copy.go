@@ -19,7 +19,8 @@ func (t *Tree) AppendElementFor(dst []byte, node int, outer, there *Namespaces) 
 
 // AppendContent is AppendElementFor with what is between the tags of a node.
 func (t *Tree) AppendContent(dst []byte, node int, outer, there *Namespaces) ([]byte, error) {
-	return t.appendCopy(dst, t.Content(node), t.Around(node, outer).Within(t.Tag(node), t.DTD), there)
+	content, _, _ := t.Content(node)
+	return t.appendCopy(dst, content, t.Around(node, outer).Within(t.Tag(node), t.DTD), there)
 }
 
 func (t *Tree) appendCopy(dst []byte, content string, source, there *Namespaces) (_ []byte, err error) {

@@ -99,9 +99,13 @@ func TestSkimmingAgreesWithStepping(t *testing.T) {
 
 // checkShortCuts checks those to the text and the attributes of a node.
 func checkShortCuts(t *testing.T, tree *Tree, node int) {
-	want, _ := tree.DTD.AppendText(nil, tree.Content(node))
+	text, plain, escaped := tree.Content(node)
+	want, _ := tree.DTD.AppendText(nil, text)
+	if inside, ok := tree.SoleCDATA(node); ok {
+		text, plain = inside, true
+	}
 	wantEscaped, _ := Escape(nil, string(want), InText, nil)
-	if text, plain, escaped := tree.QuickText(node); plain && text != string(want) || escaped && text != string(wantEscaped) {
+	if plain && text != string(want) || escaped && text != string(wantEscaped) {
 		t.Fatalf("%q has the text %q, not %q", tree.Markup(node), want, text)
 	}
 	tag, nameLen := tree.Tag(node), int(tree.Nodes[node].NameLen)

@@ -115,10 +115,15 @@ func (t *Tree) Markup(node int) string {
 	return borrow.String(t.Text[n.Start:n.End])
 }
 
-// Content returns what is between a node's tags.
-func (t *Tree) Content(node int) string {
+// Content returns what is between a node's tags. It is plain if that is the node's text as it
+// stands, and escaped if it is just what Escape would make of that text.
+func (t *Tree) Content(node int) (content string, plain, escaped bool) {
 	n := &t.Nodes[node]
-	return borrow.String(t.Text[n.Content:n.Close])
+	text := t.Text[n.Content:n.Close]
+	if int(n.After) == node+1 && !(t.hasCR && bytes.IndexByte(text, '\r') >= 0) {
+		plain, escaped = n.holds&^bareAngle == 0, n.holds&^usualEscapes == 0
+	}
+	return borrow.String(text), plain, escaped
 }
 
 // IsPlain reports whether it is plain to see that the Content of a node is its text.
@@ -127,17 +132,15 @@ func (t *Tree) IsPlain(node int) bool {
 	return int(n.After) == node+1 && n.holds&^bareAngle == 0 && !t.hasCR
 }
 
-// QuickText is the short cut to the text of a node. The result is plain if it is that text, and
-// escaped if it is just what Escape would make of that. If it is neither, it is the Content.
-func (t *Tree) QuickText(node int) (text string, plain, escaped bool) {
-	n, text := &t.Nodes[node], t.Content(node)
-	switch {
-	case int(n.After) != node+1 || t.hasCR && strings.IndexByte(text, '\r') >= 0:
-		return text, false, false
-	case n.holds&^bareAngle == oneCDATA && text[0] == '<' && strings.HasSuffix(text, "]]>"): // that cannot stand in text
-		return text[len("<![CDATA[") : len(text)-len("]]>")], true, false
+// SoleCDATA is the short cut to the text of a node that holds one CDATA section and nothing else.
+func (t *Tree) SoleCDATA(node int) (text string, ok bool) {
+	n := &t.Nodes[node]
+	if int(n.After) != node+1 || n.holds&^bareAngle != oneCDATA {
+		return "", false
 	}
-	return text, n.holds&^bareAngle == 0, n.holds&^usualEscapes == 0
+	text, opened := strings.CutPrefix(borrow.String(t.Text[n.Content:n.Close]), "<![CDATA[")
+	text, closed := strings.CutSuffix(text, "]]>") // that cannot stand in text behind the section
+	return text, opened && closed && !(t.hasCR && strings.IndexByte(text, '\r') >= 0)
 }
 
 // shortTag is the size up to which a loop over bytes finds the first value sooner than vectors do.

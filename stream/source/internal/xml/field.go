@@ -33,10 +33,13 @@ steps:
 		}
 		return "", scope.Declined
 	}
-	switch text, plain, escaped := t.QuickText(node); {
+	switch text, plain, escaped := t.Content(node); {
 	case escaped && asContent:
 		return text, scope.Escaped
 	case plain:
+		return text, scope.Literal
+	}
+	if text, ok := t.SoleCDATA(node); ok {
 		return text, scope.Literal
 	}
 	return "", scope.Declined

@@ -121,9 +121,12 @@ func entityFault(err error) error {
 }
 
 func (t *values) Text(at int64, env *scope.Env) (string, error) {
-	content, plain, _ := t.QuickText(set(at).node())
+	content, plain, _ := t.Content(set(at).node())
 	if plain {
 		return content, nil
+	}
+	if text, ok := t.SoleCDATA(set(at).node()); ok {
+		return text, nil
 	}
 	text, err := t.DTD.AppendText(env.Scratch(), content)
 	return env.Keep(text), entityFault(err)
