@@ -34,6 +34,21 @@ func jsonRecords(count int, between string) string {
 	return strings.Join(all, between)
 }
 
+// table returns CSV. If it is tricky, some cells hold what looks like a row, or a quote that has no partner.
+func table(rng *rand.Rand, count int, tricky bool) string {
+	var b strings.Builder
+	b.WriteString("id,n,t\n")
+	for i := range count {
+		cell, end := `"é, ""x"""`, "\n"
+		if tricky {
+			cell = []string{"\"a\n7,8,b\n\"", "\"\r\n\"", `5" nail`, `""`, "", "plain", "plain", cell}[rng.IntN(8)]
+			end = []string{"\r\n", "\n\n", "\n", "\n"}[rng.IntN(4)]
+		}
+		fmt.Fprintf(&b, "%d,%d,%s%s", i, rng.IntN(40), cell, end)
+	}
+	return b.String()
+}
+
 // cutJobs are jobs whose input can be cut. The records pass through spoil.
 func cutJobs(rng *rand.Rand, count int, tricky bool, spoil func(string) string) []scenario {
 	around := func(records string) string {
@@ -92,7 +107,10 @@ func TestWorkersThatFrameAgreeWithOneReader(t *testing.T) {
 			}
 			return ` tal:attributes="g g"`
 		}
+		rows := []string{"d.csv\n" + spoiler(rng, seed >= 2)(table(rng, 900, seed%2 == 0))}
 		jobs = append(jobs,
+			scenario{name: "rows", data: rows, doc: `<o><i tal:repeat="r here" tal:content="string:${repeat/r/number} ${r/id} ${r/t}"/></o>`},
+			scenario{name: "bad rows", data: []string{rows[0] + "1,2\n3,4,5,6\n7,8,9"}, skip: true, doc: `<o><i tal:repeat="r here" tal:content="python:r.t * (1 // int(r.n))"/></o>`},
 			scenario{name: "numbers", data: jobs[9].data, doc: `<o><i tal:repeat="r here/f/c/r" tal:content="string:${repeat/r/number} ${r/@id}"/></o>`},
 			scenario{name: "list", data: []string{"d.json\n[" + jsonRecords(400, ", ") + "]"}, doc: `<o><i tal:repeat="r here" tal:content="string:${repeat/r/index} ${r/id}"/></o>`},
 			scenario{name: "globals", doc: `<f tal:define="global g string:0">` + feed(rng, 400, false, ordered) + `</f>`},
@@ -281,12 +299,14 @@ func FuzzCuts(f *testing.F) {
 	f.Add("<f><c>"+feed(rng, 12, true, plainTag)+"</c></f>", uint8(3))
 	f.Add(feed(rng, 12, true, plainTag), uint8(130))
 	f.Add(jsonRecords(12, "\n"), uint8(2))
+	f.Add(strings.Repeat("1,\"a\nb,c\"\r\n2,d\n", 12), uint8(2))
 	f.Fuzz(func(t *testing.T, text string, n uint8) {
 		opts := Options{Fragment: n > 127}
 		for _, s := range []scenario{
 			{doc: text, opts: opts, rules: `<tal:rule match="r" attributes="a string:b"/>`},
 			{doc: `<o><i tal:repeat="r here//r" tal:content="r"/></o>`, data: []string{"d.xml\n" + text}, opts: opts},
 			{doc: `<o><i tal:repeat="r here" tal:content="r"/></o>`, data: []string{"d.ndjson\n" + text}},
+			{doc: `<o><i tal:repeat="r here" tal:content="r/a"/></o>`, data: []string{"d.csv\na,b\n" + text}},
 			{doc: text, opts: opts},
 		} {
 			threads := way{window: 20 + int(n), jobs: 3}

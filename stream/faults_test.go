@@ -65,6 +65,48 @@ func TestAFileThatChangesBetweenPasses(t *testing.T) {
 	}
 }
 
+// resize turns the text of a file into one that is longer or shorter, and never changes what they share.
+func resize(path, from, to string) error {
+	if len(to) < len(from) {
+		return os.Truncate(path, int64(len(to)))
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+	if err == nil {
+		_, err = file.WriteString(to[len(from):])
+		err = errors.Join(err, file.Close())
+	}
+	return err
+}
+
+func TestWorkersThatReadAFileThemselves(t *testing.T) {
+	const record, count = "<r>some text</r>\n", 200_000
+	doc := "<f>\n" + strings.Repeat(record, count) + "</f>"
+	opts := &Options{Jobs: 3, window: 16 << 10}
+
+	var out strings.Builder
+	file := strings.NewReader(doc)
+	if _, err := Transform(t.Context(), &out, file, opts); err != nil || out.String() != doc || file.Len() > 0 {
+		t.Errorf("copied %d of %d bytes, and left %d unread: %v", out.Len(), len(doc), file.Len(), err)
+	}
+
+	path := filepath.Join(t.TempDir(), "d.xml")
+	for after, want := range map[string]string{doc[:len(doc)-len(record)*count/4]: "", doc + "<!--more-->": doc + "<!--more-->"} {
+		if err := os.WriteFile(path, []byte(doc), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		file, err := os.Open(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		out.Reset()
+		change := sync.OnceValue(func() error { return resize(path, doc, after) })
+		_, err = Transform(t.Context(), writerFunc(func(p []byte) (int, error) { out.Write(p); return len(p), change() }), file, opts)
+		if file.Close(); (err == nil) != (want != "") || err == nil && out.String() != want {
+			t.Errorf("a file that became %d bytes long gave %d: %v", len(after), out.Len(), err)
+		}
+	}
+}
+
 func TestASlowPipeSeesEachRecord(t *testing.T) {
 	drop, err := NewRules(nil, Rule{Match: "p", Rename: "i", Content: "node/a"})
 	if err != nil {

@@ -1,6 +1,9 @@
 package stream
 
-import "testing"
+import (
+	"math/rand/v2"
+	"testing"
+)
 
 func TestRules(t *testing.T) {
 	const feed = "<c s='S' xmlns:g='urn:g'>\n <p id='1'><n>a</n><q>2</q></p>\n <p id='2'><n >b</n ><q>0</q><g:x/></p>\n <n/>\n</c>"
@@ -27,4 +30,29 @@ func TestRules(t *testing.T) {
 		{name: "a bad match", doc: feed, rules: `<tal:rule match="p[1]"/>`,
 			want: `r.xml:1:22: expected @attribute or the name of a child in the match [match="p[^1]"] (a path is names joined by / or //, each with tests like [@a], [@a='v'] or [child='v'])`},
 	})
+}
+
+func TestEditingLongTagsAgreesWithSplittingThem(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	pick := func(choices ...string) string { return choices[rng.IntN(len(choices))] }
+	doc := `<f xmlns:g="urn:g">`
+	for range 300 {
+		doc += "\n<r"
+		for _, i := range rng.Perm(7)[:rng.IntN(8)] {
+			quote, other := `"`, `'`
+			if rng.IntN(12) == 0 {
+				quote, other = other, quote
+			}
+			doc += pick(" ", " ", "\n\t") + []string{"id", "user", "uid", "u", "g:id", "ids", "lat"}[i] + pick("=", "=", "=", "=", "=", " = ") +
+				quote + pick("", "2024-01-01T00:00:00Z", "a value that takes some room", "it"+other+"s", " id=", " user="+other+"x"+other, "/>", "&amp;") + quote
+		}
+		doc += pick("/>", " />", "></r>", "\n>t</r>")
+	}
+	for _, set := range []string{"id nothing", "user nothing; uid nothing", "user string:u; id node/@lat | default", "new node/@u | nothing; u default"} {
+		s := scenario{doc: doc + "</f>", rules: `<tal:rule match="r" attributes="` + set + `"/>`}
+		want, err := s.attempt(t.Context(), way{plain: true})
+		if got := s.run(way{}); err != nil || got != want {
+			t.Errorf("%s: %v %s", set, err, difference(got, want))
+		}
+	}
 }

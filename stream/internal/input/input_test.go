@@ -277,6 +277,27 @@ func FuzzRedeclarer(f *testing.F) {
 	})
 }
 
+func TestRunsOfASCIIInUTF16(t *testing.T) {
+	for name, form := range map[string]encoding.Encoding{"utf-16le": utf16LE, "utf-16be": utf16BE} {
+		c, err := charset.Lookup(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, other := range []string{"\u0080", "\u0100", "\u4100", "\u7f00", "😀"} {
+			want := ""
+			for length := range 11 {
+				want += "abcdefghij"[:length] + other
+			}
+			data := in(form, want)
+			for cut := range len(data) {
+				if got, err := runConverter(newDecoder(c, new(Config)), data[:cut], data[cut:]); got != want || err != nil {
+					t.Fatalf("%s cut at %d: got %q, %v; want %q", name, cut, got, err, want)
+				}
+			}
+		}
+	}
+}
+
 func TestSingleByteAgreesWithGeneral(t *testing.T) {
 	for _, page := range []*charmap.Charmap{charmap.ISO8859_1, charmap.Windows1252, charmap.Windows1253} {
 		d := decoder{charset.Charset{Name: page.String(), Legacy: page}, &Config{}}
