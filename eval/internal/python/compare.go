@@ -172,6 +172,9 @@ func compareNumbers(a, b value) order {
 	if a.Kind() == scope.Int && b.Kind() == scope.Int {
 		return order(cmp.Compare(a.Int(), b.Int()))
 	}
+	if a.Kind() == scope.Float && b.Kind() == scope.Float && !math.IsNaN(a.Float()-b.Float()) {
+		return order(cmp.Compare(a.Float(), b.Float()))
+	}
 	x, xErr := parsed(a)
 	y, yErr := parsed(b)
 	switch {

@@ -43,11 +43,12 @@ func (r *Renderer) writePieces(pieces []tal.Piece) bool {
 			if err != nil || v.Kind() == scope.Default || v.IsMarkup() {
 				return false
 			}
-			if v.Kind() == scope.Null && !p.InString {
+			if v.Kind() == scope.String {
+				text = v.Str()
+			} else if v.Kind() == scope.Null && !p.InString {
 				r.Out.Skip(&p.Slot)
 				continue
-			}
-			if text, err = r.language.Eval.Text(v, &r.Env); err != nil {
+			} else if text, err = r.language.Eval.Text(v, &r.Env); err != nil {
 				return false
 			}
 		}
