@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -191,6 +193,20 @@ func TestShardsJoinToOneRun(t *testing.T) {
 					}
 				}
 			})
+		}
+	}
+}
+
+func TestShardsOfAnEmptyFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "d.ndjson")
+	if err := os.WriteFile(path, nil, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for index, want := range map[int]string{1: "<o></o>", 2: ""} {
+		var out strings.Builder
+		_, err := Transform(t.Context(), &out, strings.NewReader(`<o><i tal:repeat="r here"/></o>`), &Options{Shard: &Shard{index, 2}}, Data{Path: path})
+		if err != nil || out.String() != want {
+			t.Errorf("shard %d wrote %q, want %q: %v", index, out.String(), want, err)
 		}
 	}
 }

@@ -166,7 +166,8 @@ func (t *Text) Ready() bool {
 // Use either that or Read. For CSV and TSV, whose charset may show only in the last byte, the first
 // call reads the whole input to find out.
 func (t *Text) Random() (io.ReaderAt, int64, bool) {
-	if t.altered || t.origin.at == nil {
+	// The files of /proc have content but no size.
+	if o := t.origin; t.altered || o.at == nil || o.size == 0 && o.offset > 0 {
 		return nil, 0, false
 	}
 	s := &stretch{origin: t.origin, start: t.dropped}

@@ -49,8 +49,7 @@ func newOrigin(ctx context.Context, r io.Reader, cfg *Config) *origin {
 			break
 		}
 		o.steady, o.file, o.info = true, r, info
-		// The files of /proc have content but no size, so an empty file is only read in order.
-		if base, err := r.Seek(0, io.SeekCurrent); err == nil && base < info.Size() {
+		if base, err := r.Seek(0, io.SeekCurrent); err == nil && base <= info.Size() {
 			o.at, o.base, o.size = r, base, info.Size()-base
 		}
 	}
