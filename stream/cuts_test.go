@@ -6,8 +6,15 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/simplifiedchinese"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 )
 
 // feed returns records that each begin a line. If they are tricky, much in them looks like the start of another.
@@ -197,6 +204,83 @@ func TestShardsJoinToOneRun(t *testing.T) {
 	}
 }
 
+// charsets turn UTF-8 that may declare itself as XML into other forms of the same text.
+var charsets = map[string]func(string) string{
+	"utf8":       encodedAs("utf8", encoding.Nop, ""),
+	"ISO-8859-1": encodedAs("ISO-8859-1", charmap.ISO8859_1, " \n"),
+	"GB18030":    encodedAs("GB18030", simplifiedchinese.GB18030, ""),
+	"UTF-16LE":   encodedAs("UTF-16", unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "\n"),
+	"UTF-32BE":   encodedAs("UTF-32", utf32.UTF32(utf32.BigEndian, utf32.UseBOM), ""),
+}
+
+func encodedAs(name string, form encoding.Encoding, blank string) func(string) string {
+	return func(text string) string {
+		text = strings.Replace(text, `<?xml version="1.0"?>`, blank+`<?xml version="1.0" encoding="`+name+`"?>`, 1)
+		// A unit of the first is that of "<" but for its high byte, and in GB18030 the second ends in "]".
+		text = strings.ReplaceAll(text, "é", "éļ乚😀")
+		text, _ = encoding.HTMLEscapeUnsupported(form.NewEncoder()).String(text)
+		return text
+	}
+}
+
+// recoded returns s with the file that is cut in another charset.
+func (s scenario) recoded(encode func(string) string) scenario {
+	if s.data == nil || s.name == "fill" {
+		s.doc = encode(s.doc)
+		return s
+	}
+	path, text, _ := strings.Cut(s.data[0], "\n")
+	s.data = []string{path + "\n" + encode(text)}
+	return s
+}
+
+func TestShardsOfOtherCharsets(t *testing.T) {
+	for charset, encode := range charsets {
+		for _, records := range []int{2, 1500} {
+			for _, s := range cutJobs(rand.New(rand.NewPCG(1, 8)), records, false, spoiler(nil, false)) {
+				if s.opts.Fragment || records > 2 && !slices.Contains([]string{"fill", "rejects", "trailer", "nested", "bad lines"}, s.name) {
+					continue
+				}
+				t.Run(fmt.Sprint(charset, s.name, records), func(t *testing.T) {
+					t.Parallel()
+					s, w := s.recoded(encode), way{jobs: 3, window: 3000}
+					want, wantRejected, err := s.separately(t, w)
+					if err != nil {
+						t.Fatal(err)
+					}
+					if got, rejected, err := s.inShards(t, 3, w); err != nil || got != want || rejected != wantRejected {
+						t.Fatalf("%v %s\nrejected %s", err, difference(got, want), difference(rejected, wantRejected))
+					}
+				})
+			}
+		}
+	}
+}
+
+func TestShardsMeetBytesThatAreNotOfTheCharset(t *testing.T) {
+	records := strings.ReplaceAll(feed(rand.New(rand.NewPCG(1, 9)), 300, false, plainTag), "é", "\xe9")
+	const declaration = `<?xml version="1.0" encoding="windows-1253"?>`
+	for _, doc := range []string{declaration + "<f a='\xd2'>" + records + "</f>", declaration + "<f>" + records + records + "<r>\xe9\xd2</r>" + records + "</f>"} {
+		for _, s := range []scenario{{doc: doc}, {doc: `<o><i tal:repeat="r here/f/r"/></o>`, data: []string{"d.xml\n" + doc}}} {
+			_, want := s.attempt(t.Context(), way{})
+			if _, _, got := s.inShards(t, 4, way{}); got == nil || want == nil || got.Error() != want.Error() {
+				t.Errorf("got %v, want %v", got, want)
+			}
+		}
+	}
+}
+
+func TestShardsLimitEntities(t *testing.T) {
+	doc := `<?xml version="1.0" encoding="latin1"?><!DOCTYPE f [<!ENTITY e0 "é">`
+	for i := range 8 {
+		doc += fmt.Sprintf(`<!ENTITY e%d "%s">`, i+1, strings.Repeat(fmt.Sprintf("&e%d;", i), 10))
+	}
+	doc += "]><f>" + feed(rand.New(rand.NewPCG(1, 10)), 300, false, plainTag) + "\n<r>&e8;</r></f>"
+	if _, _, err := (scenario{doc: doc}).inShards(t, 3, way{}); err == nil || !strings.Contains(err.Error(), "past its limit") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestShardsOfAnEmptyFile(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "d.ndjson")
 	if err := os.WriteFile(path, nil, 0o600); err != nil {
@@ -254,8 +338,11 @@ func TestShardReadsLittleMoreThanItsShare(t *testing.T) {
 		if s.name != "rules" && s.name != "loop" && s.name != "lines" {
 			continue
 		}
-		size := int64(len(s.doc) + len(strings.Join(s.data, "")))
-		for _, index := range []int{1, 5, count} {
+		for _, index := range []int{1, 5, count, 6} {
+			if index == 6 {
+				s = s.recoded(charsets["ISO-8859-1"])
+			}
+			size := int64(len(s.doc) + len(strings.Join(s.data, "")))
 			var read int64
 			s.opts.Shard, s.opts.Progress = &Shard{index, count}, func(n int64) { read += n }
 			if _, err := s.attempt(t.Context(), way{}); err != nil || read < size/count/2 || read > size/count*9/8+2500<<10 {
@@ -286,7 +373,9 @@ func TestShardRefusesByName(t *testing.T) {
 		{"global last", scenario{doc: doc, rules: `<tal:rule match="r" define="global last node/@id"/>`}},
 		{"all of <f>", scenario{doc: doc, rules: `<tal:rule match="f" attributes="n python:len(node.r)"/>`}},
 		{"on-error", scenario{doc: doc, rules: `<tal:rule match="f" on-error="string:x"/>`}},
-		{"UTF-8", scenario{doc: `<?xml version="1.0" encoding="ISO-8859-1"?>` + doc}},
+		{"XML 1.1", scenario{doc: `<?xml version="1.1"?>` + doc}},
+		{"charset may change", scenario{doc: `<?xml version="1.0" encoding="latin1"?>` + doc, opts: Options{Fragment: true}}},
+		{"ISO-2022-JP", scenario{doc: `<?xml version="1.0" encoding="ISO-2022-JP"?>` + doc}},
 		{"neither XML nor NDJSON", scenario{doc: `<o tal:repeat="r here"/>`, data: []string{"d.csv\na,b\n1,2\n"}}},
 		{"joined with", scenario{doc: `<o tal:repeat="r here/f/r"/>`, data: append(data, data...)}},
 		{"repeat/r", loop(`tal:content="repeat/r/number"`)},
@@ -304,7 +393,7 @@ func TestShardRefusesByName(t *testing.T) {
 		}
 	}
 	piped := scenario{doc: doc, opts: Options{Shard: &Shard{1, 2}}}
-	if got := piped.run(way{piped: true}); !strings.Contains(got, "no pipe") {
+	if got := piped.run(way{piped: true}); !strings.Contains(got, "or a pipe") {
 		t.Errorf("a pipe gave %.200s", got)
 	}
 }
@@ -315,6 +404,9 @@ func FuzzCuts(f *testing.F) {
 	f.Add("<f><c>"+feed(rng, 12, true, plainTag)+"</c></f>", uint8(3))
 	f.Add(feed(rng, 12, true, plainTag), uint8(130))
 	f.Add(jsonRecords(12, "\n"), uint8(2))
+	for _, charset := range []string{"GB18030", "UTF-16LE"} {
+		f.Add(charsets[charset](`<?xml version="1.0"?><f>`+feed(rng, 8, false, plainTag)+"</f>"), uint8(1))
+	}
 	f.Add(strings.Repeat("1,\"a\nb,c\"\r\n2,d\n", 12), uint8(2))
 	f.Fuzz(func(t *testing.T, text string, n uint8) {
 		opts := Options{Fragment: n > 127}

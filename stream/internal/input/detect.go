@@ -41,7 +41,7 @@ func (t *Text) decode(head *lookahead) error {
 	if err != nil {
 		return err
 	}
-	t.last = d.head
+	t.last, t.charset = d.head, d.charset
 	if t.Kind == XML && t.cfg.Fragment && (d.charset.Unit != 1 || t.cfg.Encoding != "") {
 		later := &redeclarer{cfg: &t.cfg}
 		if d.by == byDeclaration {
@@ -116,14 +116,14 @@ func (d *detector) settle(c charset.Charset, by evidence) {
 	}
 	d.charset, d.by = c, by
 	if c.Unit != 1 {
-		d.text.altered = true
 		d.head = &lookahead{from: d.text.filter(d.head, newDecoder(c, d.cfg))}
 	}
 }
 
+// drop leaves out a byte-order mark, or some ASCII.
 func (d *detector) drop(n int) {
 	d.head.buf = d.head.buf[n:]
-	d.text.dropped += int64(n)
+	d.text.dropped += int64(n * max(d.charset.Unit, 1))
 }
 
 // rename makes the given charset names say UTF-8.
@@ -131,7 +131,7 @@ func (d *detector) rename(names ...charset.Span) {
 	for _, name := range names {
 		if !strings.EqualFold(name.Of(d.head.buf), charset.UTF8.Name) {
 			d.head.buf = charset.Replace(d.head.buf, charset.UTF8.Name, names...)
-			d.text.altered = true
+			d.text.renamed = names
 			return
 		}
 	}

@@ -88,7 +88,10 @@ type Text struct {
 	last    stage      // nil once closed
 	filters []*filter
 
-	altered   bool  // the text is not simply a stretch of the origin
+	charset charset.Charset
+	renamed []charset.Span // where the text names its charset, if that has been made to say UTF-8
+
+	altered   bool  // the text is not simply a stretch of the origin, nor that with only those two changed
 	dropped   int64 // bytes of the origin before that stretch
 	unchecked bool  // it is such a stretch only if all of it is UTF-8
 }
@@ -166,8 +169,7 @@ func (t *Text) Ready() bool {
 // Use either that or Read. For CSV and TSV, whose charset may show only in the last byte, the first
 // call reads the whole input to find out.
 func (t *Text) Random() (io.ReaderAt, int64, bool) {
-	// The files of /proc have content but no size.
-	if o := t.origin; t.altered || o.at == nil || o.size == 0 && o.offset > 0 {
+	if t.altered || t.recodes() || !t.origin.hasOffsets() {
 		return nil, 0, false
 	}
 	s := &stretch{origin: t.origin, start: t.dropped}
@@ -180,13 +182,7 @@ func (t *Text) Random() (io.ReaderAt, int64, bool) {
 	return s, s.size(), true
 }
 
-// Scatter says that parts of a Random text will never be read. Progress is then told of each read,
-// wherever it is. The result reads the text also after the run has been cancelled, and tells no one.
-func (t *Text) Scatter() io.ReaderAt {
-	o := t.origin
-	o.scattered = true
-	return io.NewSectionReader(o.at, o.base+t.dropped, o.size-t.dropped)
-}
+func (t *Text) recodes() bool { return t.charset.Unit != 1 || t.renamed != nil }
 
 // Changed returns an error if the input is a regular file whose size or time differ from Open.
 func (t *Text) Changed() error { return t.origin.changed() }

@@ -56,6 +56,9 @@ func newOrigin(ctx context.Context, r io.Reader, cfg *Config) *origin {
 	return o
 }
 
+// hasOffsets reports whether at can be used, once a Read has been. The files of /proc have content but no size.
+func (o *origin) hasOffsets() bool { return o.at != nil && (o.size > 0 || o.offset == 0) }
+
 func (o *origin) ready(time.Duration) bool { return o.steady }
 
 func (o *origin) Read(p []byte) (int, error) {

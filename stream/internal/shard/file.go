@@ -6,8 +6,10 @@ import (
 	"iter"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/input"
 	"github.com/talstream/talstream/stream/internal/markup"
 )
 
@@ -16,6 +18,32 @@ type file struct {
 	io.ReaderAt
 	size int64
 	err  error // of the first read that failed; the text then seems to end
+}
+
+// unitsOf returns a file that has one byte for each code unit of raw, and the size of those.
+func unitsOf(raw input.Raw) (*file, int64) {
+	if raw.Unit <= 1 {
+		return &file{ReaderAt: raw, size: raw.Size()}, 1
+	}
+	return &file{ReaderAt: narrowed{raw}, size: raw.Size() / int64(raw.Unit)}, int64(raw.Unit)
+}
+
+// narrowed is UTF-16 or UTF-32 with its ASCII as it is, and some byte that is none for any other unit.
+type narrowed struct{ input.Raw }
+
+func (w narrowed) ReadAt(p []byte, offset int64) (int, error) {
+	wide := make([]byte, len(p)*w.Unit)
+	n, err := w.Raw.ReadAt(wide, offset*int64(w.Unit))
+	for i := range n / w.Unit {
+		unit := wide[i*w.Unit:][:w.Unit]
+		if w.BigEndian {
+			slices.Reverse(unit)
+		}
+		if p[i] = unit[0]; slices.Max(unit[1:]) > 0 {
+			p[i] |= utf8.RuneSelf
+		}
+	}
+	return n / w.Unit, err
 }
 
 const (

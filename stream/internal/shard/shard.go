@@ -13,11 +13,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"sync"
 
 	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/input"
-	"github.com/talstream/talstream/stream/internal/window"
 )
 
 // Share is one run's part of a file. A nil *Share is a run that does everything.
@@ -27,8 +27,7 @@ type Share struct {
 	Name   string
 	Around []Element // the parent and those around it, outermost first
 	Head   int64     // where the parent's content begins
-	// From and To are the cuts. The next share's first record is at Next, behind any blank space.
-	From, To, Next int64
+	From   int64     // the first cut
 	// Whole is set if the file has no place to cut, so that the first run does everything.
 	Whole bool
 
@@ -36,9 +35,13 @@ type Share struct {
 	Written int64 // bytes of output
 	Muted   int64 // bytes that were not written
 
-	file  io.ReaderAt
-	size  int64
-	start func() fault.Position
+	// The offsets above are those in the text. These are the cuts in the file, and the next share's
+	// first record, behind any blank space.
+	from, to, next int64
+
+	raw     input.Raw
+	recoded *recoded // nil if the file is its text
+	start   func() fault.Position
 }
 
 // Element is an element that is open at every cut.
@@ -63,43 +66,49 @@ func (s *Share) Plan(text *input.Text, fragment bool) (err error) {
 	if s.Name = text.Name; text.Kind != input.XML && text.Kind != input.NDJSON {
 		return Refuse("%s is neither XML nor NDJSON", s.Name)
 	}
-	var ok bool
-	if s.file, s.size, ok = text.Random(); !ok {
-		return Refuse("%s must be an uncompressed file in UTF-8, and no pipe, since each run reads it from the middle", s.Name)
+	var obstacle string
+	if s.raw, obstacle = text.Raw(); obstacle != "" {
+		return Refuse("%s is %s, so it cannot be read from the middle", s.Name, obstacle)
 	}
-	quietly := text.Scatter()
-	s.start = sync.OnceValue(func() fault.Position { return endOf(io.NewSectionReader(quietly, 0, s.From)) })
-	f := &file{ReaderAt: s.file, size: s.size}
-	boundary := f.lineBoundary
+	s.start = sync.OnceValue(func() fault.Position { return endOf(between(s.raw.Quietly(), 0, s.from)) })
+	f, unit := unitsOf(s.raw)
+	boundary, head := f.lineBoundary, int64(0)
 	if text.Kind == input.XML {
-		layout := f.survey(fragment, s.size/int64(s.Count)/8)
-		s.Around, s.Head, s.Whole, boundary = layout.around, layout.head, !layout.found, layout.boundary
+		layout := f.survey(fragment, f.size/int64(s.Count)/8)
+		head, s.Whole, boundary = layout.head, !layout.found, layout.boundary
+		for _, e := range layout.around {
+			s.Around = append(s.Around, Element{strings.ToValidUTF8(e.Name, "?"), e.Tag * unit, e.Content * unit})
+		}
 	}
 	cut := func(k int) (at, record int64) {
 		switch {
 		case k == 0:
-			return s.Head, s.Head
-		case k == s.Count || s.Whole:
-			return s.size, s.size
+			return head * unit, head * unit
+		case k < s.Count && !s.Whole:
+			if at, record = boundary(head + int64(float64(f.size-head)/float64(s.Count)*float64(k))); at < f.size {
+				return at * unit, record * unit
+			}
 		}
-		return boundary(s.Head + int64(float64(s.size-s.Head)/float64(s.Count)*float64(k)))
+		return s.raw.Size(), s.raw.Size()
 	}
-	s.From, _ = cut(s.Index - 1)
-	s.To, s.Next = cut(s.Index)
-	switch {
+	s.from, _ = cut(s.Index - 1)
+	s.to, s.next = cut(s.Index)
+	switch s.Head, s.From = head*unit, s.from; {
 	case f.err != nil:
 		return fault.Read(s.Name, fault.Position{}, f.err)
-	case s.From > s.To:
+	case s.from > s.to:
 		return s.Unverified()
+	case !s.raw.IsText():
+		s.recode()
 	}
 	return nil
 }
 
 // IsLast reports whether s goes on to the end of the file, and so writes what follows the records.
-func (s *Share) IsLast() bool { return s.To == s.size && (s.From < s.To || s.Index == 1) }
+func (s *Share) IsLast() bool { return s.to == s.raw.Size() && (s.from < s.to || s.Index == 1) }
 
 // IsEmpty reports whether s has no records, since an earlier share has them.
-func (s *Share) IsEmpty() bool { return s.From == s.To && !s.IsLast() }
+func (s *Share) IsEmpty() bool { return s.from == s.to && !s.IsLast() }
 
 // Parent names what the records are in, for a message.
 func (s *Share) Parent() string {
@@ -111,42 +120,8 @@ func (s *Share) Parent() string {
 
 // Unverified is the failure of a run that does not arrive at its cut.
 func (s *Share) Unverified() error {
-	return fault.At(s.Name, fault.Position{}, "shard %d/%d cannot verify its cut: byte %d is not between two records of %s", s.Index, s.Count, s.To, s.Parent()).
+	return fault.At(s.Name, fault.Position{}, "shard %d/%d cannot verify its cut: byte %d is not between two records of %s", s.Index, s.Count, s.to, s.Parent()).
 		WithHint("the outputs of the other shards are of no use either; try another number of shards, or one run")
-}
-
-// Reader returns the head and then the share. It fails with window.ErrCut behind each, unless that is the end of the file.
-func (s *Share) Reader() io.Reader {
-	if s.Whole {
-		return io.NewSectionReader(s.file, 0, s.size)
-	}
-	end := window.ErrCut
-	if s.IsLast() {
-		end = io.EOF
-	}
-	return &reader{file: s.file, to: s.Head, end: window.ErrCut, next: &reader{file: s.file, offset: s.From, to: s.To, end: end}}
-}
-
-// reader is a window.File over one stretch, which ends with an error of its own, and then over the next.
-type reader struct {
-	file       io.ReaderAt
-	offset, to int64
-	end        error
-	next       *reader
-}
-
-func (r *reader) MoveTo(offset int64) { r.offset = offset }
-func (r *reader) Shared() io.ReaderAt { return io.NewSectionReader(r.file, 0, r.to) }
-
-func (r *reader) Read(p []byte) (int, error) {
-	n, err := r.Shared().ReadAt(p, r.offset)
-	if r.offset += int64(n); err != io.EOF {
-		return n, err
-	}
-	if err = r.end; r.next != nil {
-		*r = *r.next
-	}
-	return n, err
 }
 
 // IsMuted reports whether what the run is doing is also done by an earlier one.

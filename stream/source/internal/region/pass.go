@@ -193,7 +193,7 @@ func (p *pass) read(b *batch) error {
 func (p *pass) pick(b *batch, to format.Point) {
 	count := b.members.Len()
 	if p.stint != nil {
-		count = sort.Search(count, func(i int) bool { return b.members.Offset(i) >= p.Shard.Next })
+		count = sort.Search(count, func(i int) bool { return b.members.Offset(i) >= p.Shard.Next() })
 	}
 	if count < b.members.Len() {
 		p.isPastShare(b.members.Offset(count))

@@ -81,14 +81,14 @@ func (q *sequence) openShare(how reading) (scope.Cursor, error) {
 		start = format.Point{Offset: s.From, At: shard.Start(), State: p.stint.state.State}
 	}
 	if p.seek(start); s.IsEmpty() {
-		p.stint.stopped, p.ended = s.Next, true
+		p.stint.stopped, p.ended = s.Next(), true
 	}
 	return &cursor{q, p}, nil
 }
 
 // isPastShare reports whether the member at an offset is not for the pass, which then ends.
 func (p *pass) isPastShare(offset int64) bool {
-	if p.stint == nil || offset < p.Shard.Next {
+	if p.stint == nil || offset < p.Shard.Next() {
 		return false
 	}
 	if !p.ended {
@@ -102,7 +102,7 @@ func (p *pass) endShare() (scope.Batch, error) {
 	switch s := p.Shard; {
 	case s.IsLast():
 		return nil, nil
-	case p.stint.stopped != s.Next || p.walker.Here().State != p.stint.state.State:
+	case p.stint.stopped != s.Next() || p.walker.Here().State != p.stint.state.State:
 		return nil, s.Unverified()
 	}
 	return mark{}, nil

@@ -2,7 +2,6 @@ package region
 
 import (
 	"cmp"
-	"errors"
 	"io"
 	"sync/atomic"
 
@@ -43,6 +42,10 @@ func (s *store) open() (err error) {
 
 // preferFile makes s read by offset, if the input allows that.
 func (s *store) preferFile() bool {
+	if s.cfg.Shard != nil {
+		s.file, s.size = s.cfg.Shard.Text()
+		return true
+	}
 	file, size, ok := s.text.Random()
 	if ok {
 		s.file, s.size = file, size
@@ -76,7 +79,7 @@ func (s *store) closeText() {
 // rest closes a file that can be opened again, or a pipe that is at its end or near it.
 func (s *store) rest() error {
 	if s.file != nil {
-		if !s.cfg.Reopens {
+		if !s.cfg.Reopens || s.cfg.Shard != nil {
 			return nil
 		}
 		var err error
@@ -178,9 +181,5 @@ func (s *store) readFile(p []byte, offset int64) (int, error) {
 			return 0, errChanged
 		}
 	}
-	n, err := s.file.ReadAt(p[:min(int64(len(p)), s.size-offset)], offset)
-	if err == io.EOF && offset+int64(n) < s.size {
-		err = errors.New("the file shrank while it was being read")
-	}
-	return n, err
+	return s.file.ReadAt(p[:min(int64(len(p)), s.size-offset)], offset)
 }
