@@ -134,11 +134,7 @@ func (d decoder) general() converter {
 		dst = slices.Grow(dst, maxGrowth*len(src)+utf8.UTFMax)
 		out := dst[len(dst):cap(dst)]
 		n, used, err := decode.Transform(out, src, atEOF)
-		genuine := 0
-		if len(spelled) > 0 {
-			genuine = bytes.Count(src[:used], spelled)
-		}
-		if bad := replacementAfter(out[:n], genuine); bad >= 0 {
+		if bad := firstInvalid(out[:n], src, decode, spelled); bad >= 0 {
 			n = bad
 		} else if err == nil || err == transform.ErrShortSrc && !atEOF {
 			return dst[:len(dst)+n], used, nil
@@ -147,17 +143,23 @@ func (d decoder) general() converter {
 	}
 }
 
-// replacementAfter returns the offset of the U+FFFD that follows skip others in text, or -1.
-func replacementAfter(text []byte, skip int) int {
+// firstInvalid returns the offset of the first U+FFFD in text, which decode has made of src, that is
+// not spelled there, or -1.
+func firstInvalid(text, src []byte, decode transform.Transformer, spelled []byte) int {
 	const replacement = "\uFFFD"
-	for at := 0; ; skip-- {
+	for at := 0; ; at += len(replacement) {
 		i := bytes.Index(text[at:], []byte(replacement))
 		if i < 0 {
 			return -1
 		}
-		if skip == 0 {
+		if len(spelled) == 0 {
 			return at + i
 		}
-		at += i + len(replacement)
+		_, used, _ := decode.Transform(text[at:at+i], src, true) // with no more room, it stops there
+		var genuine bool
+		at += i
+		if src, genuine = bytes.CutPrefix(src[used:], spelled); !genuine {
+			return at
+		}
 	}
 }

@@ -298,6 +298,28 @@ func TestRunsOfASCIIInUTF16(t *testing.T) {
 	}
 }
 
+func TestGB18030CanSpellTheReplacementCharacter(t *testing.T) {
+	c, err := charset.Lookup("gb18030")
+	if err != nil {
+		t.Fatal(err)
+	}
+	const spelled = "\x84\x31\xa4\x37"
+	for _, test := range []struct {
+		data, want string
+		valid      bool
+	}{
+		{spelled + "a\xd6\xd0" + spelled, "\uFFFDa中\uFFFD", true},
+		{"a\xff" + spelled, "a", false},
+		{spelled + "a\xff", "\uFFFDa", false},
+		{"\xa9\x31" + spelled + "0", "\U0005d383", false}, // those bytes are parts of two characters
+	} {
+		got, _, err := newDecoder(c, new(Config))(nil, []byte(test.data), true)
+		if string(got) != test.want || (err == nil) != test.valid {
+			t.Errorf("%q gave %q, %v; want %q", test.data, got, err, test.want)
+		}
+	}
+}
+
 func TestSingleByteAgreesWithGeneral(t *testing.T) {
 	for _, page := range []*charmap.Charmap{charmap.ISO8859_1, charmap.Windows1252, charmap.Windows1253} {
 		d := decoder{charset.Charset{Name: page.String(), Legacy: page}, &Config{}}
