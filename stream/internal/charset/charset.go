@@ -77,7 +77,11 @@ func LookupHTML(name string) (Charset, error) {
 	if c, ok := lookupLabel(name); ok {
 		return c, nil
 	}
-	return Lookup(name)
+	c, err := Lookup(name)
+	if same, ok := lookupLabel(c.Name); ok && c.Legacy != nil { // they know it by another name
+		return same, nil
+	}
+	return c, err
 }
 
 func lookupLabel(label string) (Charset, bool) {

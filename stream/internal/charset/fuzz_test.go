@@ -7,7 +7,7 @@ import (
 
 // FuzzLookup wants the name that is declared for a charset to lead back to it.
 func FuzzLookup(f *testing.F) {
-	for _, name := range []string{"UTF_16be", "latin1", "l2", "x-sjis", "replacement", " koi8-r"} {
+	for _, name := range []string{"UTF_16be", "latin1", "l2", "x-sjis", "replacement", " koi8-r", "us"} {
 		f.Add(name)
 	}
 	for name := range exactNames {
