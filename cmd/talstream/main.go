@@ -12,7 +12,6 @@ import (
 )
 
 func main() {
-	preferHugePages()
 	keepHeapTight()
 	os.Exit(run(os.Args[1:], streams{os.Stdin, os.Stdout, os.Stderr}))
 }
