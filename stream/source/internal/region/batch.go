@@ -107,9 +107,6 @@ func footprint(b scope.Batch) int {
 	return 0
 }
 
-// settled is a batch that no cursor will take for reuse.
-type settled struct{ *batch }
-
 // ownedBatch is items that borrow nothing.
 type ownedBatch struct {
 	items   []scope.Value

@@ -30,7 +30,7 @@ type blocks struct {
 type block struct {
 	start  format.Point
 	first  int
-	loaded atomic.Pointer[[]scope.Batch] // if it is in the cache
+	loaded atomic.Pointer[[]*batch] // if it is in the cache
 }
 
 const (
@@ -38,17 +38,16 @@ const (
 	smallSize  = 1 << 20
 )
 
-// load reads batches from a point until they have n items, or to the end.
-func (q *sequence) load(from format.Point, n int) (batches []scope.Batch, err error) {
+// load reads batches from a point until they have n items, or to the end. The first is spare, unless that is nil.
+func (q *sequence) load(from format.Point, n int, spare *batch) (batches []*batch, err error) {
 	p := q.newPass(from)
 	defer p.stop()
-	for have := 0; have < n; {
-		b := q.in.newBatch()
+	for have := 0; have < n; spare = nil {
+		b := q.in.reuse(spare)
 		if more, err := q.fill(p, b); !more {
 			return batches, err
 		}
-		b.members.Settle()
-		batches, have = append(batches, settled{b}), have+b.Len()
+		batches, have = append(batches, b), have+b.Len()
 	}
 	return batches, nil
 }
@@ -112,14 +111,15 @@ func (q *sequence) item(i int) (scope.Value, error) {
 			return scope.Value{}, err
 		}
 	}
-	batches, err := q.load(block.start, q.blockLen(n))
+	batches, err := q.load(block.start, q.blockLen(n), nil)
 	b, j := locate(batches, i-block.first)
 	if b == nil {
 		return scope.Value{}, cmp.Or(err, q.in.changed(errChanged))
 	}
 	size := 0
 	for _, b := range batches {
-		size += footprint(b)
+		b.members.Settle()
+		size += b.Footprint()
 	}
 	block.loaded.Store(&batches)
 	q.in.Budget.Cache(size, func() { block.loaded.Store(nil) })
@@ -151,7 +151,7 @@ func (q *sequence) buildTable() error {
 }
 
 // locate returns the batch that has item i of all, and the item's number in it.
-func locate(batches []scope.Batch, i int) (scope.Batch, int) {
+func locate(batches []*batch, i int) (*batch, int) {
 	for _, b := range batches {
 		if i < b.Len() {
 			return b, i
@@ -168,25 +168,27 @@ type reverseCursor struct {
 	pending ready
 }
 
-func (c *reverseCursor) Fill(scope.Batch) (scope.Batch, error) {
+func (c *reverseCursor) Fill(spent scope.Batch) (scope.Batch, error) {
 	if q := c.of; len(c.pending) == 0 && c.block > 0 {
 		q.in.reading.Lock()
 		defer q.in.reading.Unlock()
 		c.block--
 		rest := q.blockLen(c.block)
-		batches, err := q.load(q.blocks.starts[c.block].start, rest)
+		last, _ := spent.(backwards)
+		spare, _ := last.Batch.(*batch)
+		batches, err := q.load(q.blocks.starts[c.block].start, rest, spare)
 		if err != nil {
 			return nil, err
 		}
-		for i, b := range batches {
-			batches[i] = backwards{b, min(b.Len(), rest)}
+		for _, b := range batches {
+			c.pending = append(c.pending, backwards{b, min(b.Len(), rest)})
 			rest -= b.Len()
 		}
 		if rest > 0 {
+			c.pending = nil
 			return nil, q.in.changed(errChanged)
 		}
-		slices.Reverse(batches)
-		c.pending = batches
+		slices.Reverse(c.pending)
 	}
 	return c.pending.Fill(nil)
 }
