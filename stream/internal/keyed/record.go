@@ -38,10 +38,8 @@ type Packer struct {
 	kept    []scope.Value
 	head    []byte
 
-	// The last place that was worked out, so that the lines of a batch are counted once.
-	batchAt, at fault.Position
-	batch       *byte
-	counted     int
+	places fault.Locator
+	batch  *byte // that those are in
 }
 
 // Pack returns the bytes of a value, in two pieces that are good until the next call.
@@ -66,12 +64,13 @@ func (p *Packer) Pack(v scope.Value) (head, text []byte) {
 
 // PackRecord is Pack for a value that is at hand as text.
 func (p *Packer) PackRecord(r Record) (head, text []byte) {
-	if p.batch != &r.Batch[0] || p.batchAt != r.At || r.Start < p.counted {
-		p.batch, p.batchAt, p.at, p.counted = &r.Batch[0], r.At, r.At, 0
+	if p.batch != &r.Batch[0] {
+		p.batch = &r.Batch[0]
+		p.places.Reset()
 	}
-	p.at, p.counted = p.at.After(r.Batch[p.counted:r.Start]), r.Start
+	at := p.places.After(r.At, r.Batch[:r.Start])
 	p.head = p.head[:0]
-	for _, n := range [...]int{p.number(r.Codec), p.at.Line, p.at.Column} {
+	for _, n := range [...]int{p.number(r.Codec), at.Line, at.Column} {
 		p.head = binary.AppendUvarint(p.head, uint64(n))
 	}
 	return p.head, r.Batch[r.Start:r.End]

@@ -6,6 +6,7 @@ import (
 
 	"github.com/talstream/talstream/scope"
 	"github.com/talstream/talstream/stream/internal/borrow"
+	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/keyed"
 	"github.com/talstream/talstream/stream/internal/window"
 )
@@ -13,7 +14,8 @@ import (
 // members is rows as format.Members.
 type members struct {
 	rows
-	base int64 // the offset of the text in the input
+	places fault.Locator
+	base   int64 // the offset of the text in the input
 
 	piece *walker // that they are read by, if they are lent
 }
@@ -23,6 +25,7 @@ func (m *members) Reset() {
 		m.text = nil
 	}
 	m.text, m.held, m.cells = m.text[:0], m.held[:0], m.cells[:0]
+	m.places.Reset()
 }
 
 func (m *members) Len() int                { return len(m.held) }
@@ -40,7 +43,7 @@ func (m *members) Store(i int) keyed.Record {
 }
 
 func (m *members) Origin(i int) scope.Origin {
-	at := m.at.After(m.text[:m.held[i].start])
+	at := m.places.After(m.at, m.text[:m.held[i].start])
 	raw := strings.TrimRight(borrow.String(m.raw(i)), "\r\n")
 	return scope.Origin{File: m.table.Name, Line: at.Line, Column: at.Column, Raw: raw}
 }

@@ -2,6 +2,7 @@ package json
 
 import (
 	"github.com/talstream/talstream/scope"
+	"github.com/talstream/talstream/stream/internal/fault"
 	"github.com/talstream/talstream/stream/internal/keyed"
 	"github.com/talstream/talstream/stream/internal/window"
 )
@@ -9,8 +10,9 @@ import (
 // members is a tree with several values at its top, as format.Members.
 type members struct {
 	tree
-	tops []int32
-	base int64 // the offset of the text in the input
+	locator fault.Locator
+	tops    []int32
+	base    int64 // the offset of the text in the input
 
 	piece *walker // that they are read by, if they are lent
 }
@@ -21,6 +23,8 @@ func (m *members) Reset() {
 	}
 	m.text, m.nodes, m.tops, m.long = m.text[:0], m.nodes[:0], m.tops[:0], nil
 	m.indexed.Store(false)
+	m.places = &m.locator
+	m.locator.Reset()
 }
 
 func (m *members) top(i int) *entry          { return &m.nodes[m.tops[i]] }

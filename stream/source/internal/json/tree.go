@@ -22,6 +22,7 @@ type tree struct {
 	nodes   []entry
 	input   *input // nil for a value that was in no file
 	at      fault.Position
+	places  *fault.Locator // nil unless it has a batch of records
 	settled bool
 
 	indexed atomic.Bool // long has anything
@@ -236,7 +237,7 @@ func (t *tree) Origin(at, cursor int64) scope.Origin { return t.originOf(t.membe
 
 func (t *tree) originOf(node int32) scope.Origin {
 	n := &t.nodes[node]
-	at := t.at.After(t.text[:n.start])
+	at := t.place(n.start)
 	return scope.Origin{File: t.FileName(0), Line: at.Line, Column: at.Column, Raw: t.raw(n)}
 }
 
@@ -254,6 +255,13 @@ func (t *tree) Store(at int64) (keyed.Record, bool) {
 	return keyed.Record{Codec: t.input, Batch: t.text, At: t.at, Start: int(n.start), End: int(n.end)}, t.input != nil
 }
 
+func (t *tree) place(offset int32) fault.Position {
+	if t.places == nil {
+		return t.at.After(t.text[:offset])
+	}
+	return t.places.After(t.at, t.text[:offset])
+}
+
 func (t *tree) Recycled() bool { return !t.settled }
 
 func (t *tree) Own(at int64) (scope.Container, int64) {
@@ -261,7 +269,7 @@ func (t *tree) Own(at int64) (scope.Container, int64) {
 		return t, at
 	}
 	top := t.nodes[at]
-	own := &tree{nodes: make([]entry, top.after-int32(at)), input: t.input, at: t.at.After(t.text[:top.start]), settled: true}
+	own := &tree{nodes: make([]entry, top.after-int32(at)), input: t.input, at: t.place(top.start), settled: true}
 	own.text = append(own.text, t.text[top.start:top.end]...)
 	for i, n := range t.nodes[at:top.after] {
 		n.start, n.end, n.key, n.after = n.start-top.start, n.end-top.start, n.key-top.start, n.after-int32(at)

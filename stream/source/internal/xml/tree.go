@@ -20,6 +20,7 @@ type Tree struct {
 	settled bool
 	codec   *codec // of the element that was stored last
 	wide    wide
+	places  fault.Locator
 }
 
 // Element returns one node as a value, which is good until the tree is reused.
@@ -29,6 +30,7 @@ func (t *Tree) Element(node int) scope.Value { return scope.Of(scope.Node, (*val
 func (t *Tree) Reset() {
 	t.Tree.Reset()
 	t.wide.reset()
+	t.places.Reset()
 }
 
 // Origin returns the place and text of a node.
@@ -38,7 +40,9 @@ func (t *Tree) Origin(node int) scope.Origin {
 }
 
 // Place returns the position of a node.
-func (t *Tree) Place(node int) fault.Position { return t.At.After(t.Tree.Text[:t.Nodes[node].Start]) }
+func (t *Tree) Place(node int) fault.Position {
+	return t.places.After(t.At, t.Tree.Text[:t.Nodes[node].Start])
+}
 
 // values is the scope.Element side of a Tree.
 type values Tree
